@@ -1,0 +1,99 @@
+import type { Payload, StoredPayload } from '../store/payload.ts';
+import type { Address } from '../store/storage.ts';
+import type { ErrorReport } from '../support/errors.ts';
+import type { CachePolicy, Code, FunctionRef, Partitioning, Step } from './job.ts';
+
+/** One attempt at one partition of a stage: all that a worker needs, as plain JSON. */
+export interface TaskRequest {
+  readonly appId: string;
+  readonly stageId: number;
+  readonly partition: number;
+  /** Counts from 0. */
+  readonly attemptNumber: number;
+  /** Unique in the application. It ends the key of every object that the attempt writes. */
+  readonly attemptId: string;
+  readonly code: Code;
+  readonly pipeline: Pipeline;
+  readonly output: TaskOutput;
+}
+
+/** How to compute the records of one partition. */
+export type Pipeline =
+  | { readonly kind: 'records'; readonly payloads: readonly Payload[] }
+  | { readonly kind: 'shuffled'; readonly blocks: readonly StoredPayload[] }
+  | { readonly kind: 'cached'; readonly copy: CachedCopy; readonly policy: CachePolicy }
+  | { readonly kind: 'concat'; readonly inputs: readonly Pipeline[] }
+  | { readonly kind: 'steps'; readonly input: Pipeline; readonly steps: readonly Step[] }
+  | {
+      readonly kind: 'operator';
+      readonly inputs: readonly Pipeline[];
+      readonly operator: FunctionRef;
+      readonly partition: number;
+      readonly split?: unknown;
+    }
+  | {
+      readonly kind: 'caching';
+      readonly input: Pipeline;
+      readonly cacheId: number;
+      readonly partition: number;
+      readonly address: Address;
+      readonly policy: CachePolicy;
+    };
+
+export type TaskOutput =
+  | { readonly kind: 'result' }
+  | { readonly kind: 'shuffle'; readonly folder: string; readonly partitioning: Partitioning };
+
+/** An attempt ends in exactly one of these ways. */
+export type TaskOutcome = TaskSuccess | TaskFailure;
+
+export interface TaskSuccess {
+  readonly status: 'succeeded';
+  /** The records of a task whose output is `result`. */
+  readonly result?: Payload;
+  /** The objects of a task whose output is `shuffle`. */
+  readonly shuffled?: readonly ShuffleObject[];
+  readonly cached: readonly CachedPartition[];
+  /** What the task added to accumulators, as encoded records. */
+  readonly accumulated?: Payload;
+}
+
+export type TaskFailure =
+  | { readonly status: 'threw'; readonly error: ErrorReport }
+  /** An object that an earlier task wrote is gone or damaged. */
+  | { readonly status: 'input-lost'; readonly address: Address }
+  | {
+      readonly status: 'exited' | 'out-of-memory' | 'timed-out' | 'unreachable';
+      readonly detail: string;
+    };
+
+/** The blocks of neighbouring reducers, one after another. */
+export interface ShuffleObject {
+  readonly key: string;
+  readonly firstReducer: number;
+  /** Where each reducer's block ends. An empty block ends where the one before it does. */
+  readonly ends: readonly number[];
+}
+
+export interface CachedCopy {
+  readonly address: Address;
+  readonly size: number;
+}
+
+export interface CachedPartition {
+  readonly cacheId: number;
+  readonly partition: number;
+  readonly copy: CachedCopy;
+}
+
+/** Something that a task printed. */
+export interface Printed {
+  readonly stream: 'stdout' | 'stderr';
+  readonly text: string;
+}
+
+export interface RunOptions {
+  /** Stops the work. The call then rejects with the signal's reason. */
+  readonly signal: AbortSignal;
+  readonly onPrint: (printed: Printed) => void;
+}

@@ -1,0 +1,47 @@
+import { getOrCreate } from '../support/collections.ts';
+import { FileError } from '../support/errors.ts';
+import type { ObjectStore } from './object-store.ts';
+
+/**
+ * Where an object is: a bare key in the engine's own store, or a user's file as
+ * `<scheme>://<authority>/<key>`. The key stands as it is, with no percent-encoding.
+ */
+export type Address = string;
+
+/** Opens the store behind an address's authority, such as an S3 bucket's name. */
+export type FileSystem = (authority: string) => ObjectStore | Promise<ObjectStore>;
+
+export interface Location {
+  readonly store: ObjectStore;
+  /** What goes before a key of this store to make an address. */
+  readonly root: string;
+  readonly key: string;
+}
+
+const FILE_ADDRESS = /^([a-z][a-z\d]*):\/\/([^/]*)\/?(.*)$/s;
+
+/** Every store that a driver or a task can reach. */
+export class Storage {
+  /** The engine's own store, for code, shuffles, persisted partitions and results. */
+  readonly scratch: ObjectStore;
+  readonly #fileSystems: ReadonlyMap<string, FileSystem>;
+  readonly #opened = new Map<string, ObjectStore | Promise<ObjectStore>>();
+
+  constructor(scratch: ObjectStore, fileSystemsByScheme: Readonly<Record<string, FileSystem>>) {
+    this.scratch = scratch;
+    this.#fileSystems = new Map(Object.entries(fileSystemsByScheme));
+  }
+
+  async locate(address: Address): Promise<Location> {
+    const [, scheme, authority = '', key = ''] = FILE_ADDRESS.exec(address) ?? [];
+    if (scheme === undefined) return { store: this.scratch, root: '', key: address };
+
+    const openStore = this.#fileSystems.get(scheme);
+    if (!openStore) {
+      const known = [...this.#fileSystems.keys()].map((name) => `${name}://`).join(' or ');
+      throw new FileError(`This master cannot reach ${address}. Use a path under ${known}.`);
+    }
+    const root = `${scheme}://${authority}/`;
+    return { store: await getOrCreate(this.#opened, root, () => openStore(authority)), root, key };
+  }
+}

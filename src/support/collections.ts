@@ -1,0 +1,33 @@
+/** The whole numbers from 0 up to, but without, `count`. */
+export function indices(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
+
+interface Table<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
+export function getOrCreate<K, V>(table: Table<K, V>, key: K, create: () => V): V {
+  let value = table.get(key);
+  if (value === undefined) table.set(key, (value = create()));
+  return value;
+}
+
+/** Lists a graph's nodes, each after its parents. A lineage is too deep for recursion. */
+export function parentsFirst<N>(root: N, parentsOf: (node: N) => readonly N[]): N[] {
+  const ordered: N[] = [];
+  const seen = new Set([root]);
+  const path = [{ node: root, parents: parentsOf(root).values() }];
+  for (let top = path.at(-1); top; top = path.at(-1)) {
+    const { done, value: parent } = top.parents.next();
+    if (done) {
+      ordered.push(top.node);
+      path.pop();
+    } else if (!seen.has(parent)) {
+      seen.add(parent);
+      path.push({ node: parent, parents: parentsOf(parent).values() });
+    }
+  }
+  return ordered;
+}
