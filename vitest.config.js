@@ -1,0 +1,50 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const inRepo = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+// Nothing listens at this endpoint, so a stray AWS call fails here instead of leaving the machine.
+const offlineAws = {
+  AWS_ACCESS_KEY_ID: 'test',
+  AWS_SECRET_ACCESS_KEY: 'test',
+  AWS_REGION: 'us-east-1',
+  AWS_EC2_METADATA_DISABLED: 'true',
+  AWS_ENDPOINT_URL: 'http://127.0.0.1:9',
+  CDK_DISABLE_CLI_TELEMETRY: 'true',
+  CDK_DISABLE_VERSION_CHECK: 'true',
+  CDK_NOTICES: 'false',
+};
+
+const project = (name, test) => ({
+  resolve: {
+    alias: [
+      { find: /^flashover$/, replacement: inRepo('dist/index.js') },
+      { find: /^flashover\/cdk$/, replacement: inRepo('dist/cdk.js') },
+    ],
+  },
+  test: {
+    name,
+    env: offlineAws,
+    // The built package is loaded by Node itself, as it is for users.
+    server: { deps: { external: [/\/dist\//] } },
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    ...test,
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('local', {
+        include: ['test/**/*.test.{ts,js}'],
+        exclude: ['test/localstack/**'],
+      }),
+      project('localstack', {
+        include: ['test/{localstack,engine}/**/*.test.{ts,js}'],
+        globalSetup: 'test/localstack/setup.ts',
+        testTimeout: 300_000,
+      }),
+    ],
+  },
+});
