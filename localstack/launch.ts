@@ -1,0 +1,35 @@
+import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+
+/** A LocalStack that has been started, and may not answer yet. */
+export interface Launch {
+  /** Prints LocalStack's log, and ends when LocalStack does. */
+  readonly child: ChildProcessWithoutNullStreams;
+  /** Ends LocalStack and its functions, and discards their data. */
+  readonly stop: () => Promise<void>;
+}
+
+const SERVICES = [
+  'apigateway',
+  'cloudformation',
+  'cloudwatch',
+  'iam',
+  'kms',
+  'lambda',
+  'logs',
+  's3',
+  'sqs',
+  'ssm',
+  'sts',
+];
+
+/** LocalStack's settings, in Docker or out of it: no analytics, downloads or DNS server. */
+export function commonSettings(port: number): Record<string, string> {
+  return {
+    SERVICES: SERVICES.join(','),
+    LOCALSTACK_HOST: `localhost:${port}`,
+    DISABLE_EVENTS: '1',
+    SKIP_SSL_CERT_DOWNLOAD: '1',
+    DNS_ADDRESS: '0',
+    AWS_EC2_METADATA_DISABLED: 'true',
+  };
+}
