@@ -8,10 +8,10 @@ export interface Launch {
   readonly stop: () => Promise<void>;
 }
 
+// Not cloudwatch: LocalStack would store a metric for each invocation, which slows a fan-out.
 const SERVICES = [
   'apigateway',
   'cloudformation',
-  'cloudwatch',
   'iam',
   'kms',
   'lambda',

@@ -45,11 +45,15 @@ export async function startLocalStack(options: LocalStackOptions = {}): Promise<
 }
 
 async function chooseLauncher(): Promise<(port: number) => Promise<Launch>> {
-  const choice =
-    process.env.FLASHOVER_LOCALSTACK || ((await dockerIsRunning()) ? 'docker' : 'python');
-  if (choice === 'docker') return launchInDocker;
-  if (choice === 'python') return launchInPython;
-  throw new Error(`FLASHOVER_LOCALSTACK must be "docker" or "python", not "${choice}".`);
+  const choice = process.env.FLASHOVER_LOCALSTACK;
+  if (choice && choice !== 'docker' && choice !== 'python') {
+    throw new Error(`FLASHOVER_LOCALSTACK must be "docker" or "python", not "${choice}".`);
+  }
+  if (choice !== 'python' && (await dockerIsRunning())) return launchInDocker;
+  if (choice === 'docker') {
+    throw new Error('No local Docker engine is running. Start one, or unset FLASHOVER_LOCALSTACK.');
+  }
+  return launchInPython;
 }
 
 function followLog(child: Launch['child']): Promise<string> {
