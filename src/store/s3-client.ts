@@ -1,0 +1,33 @@
+import { S3Client } from '@aws-sdk/client-s3';
+
+/** A driver's invokes share Lambda's 1,024 descriptors with these. */
+export const MAX_S3_SOCKETS = 64;
+
+/** A client for buckets in any Region, with credentials and endpoint from the environment. */
+export function createS3Client(): S3Client {
+  // The notice is about later SDK releases, and nothing that a user of this package can act on.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+  const agent = { keepAlive: true, maxSockets: MAX_S3_SOCKETS };
+  return new S3Client({
+    followRegionRedirects: true,
+    // Stand-ins for S3 have no host name for each bucket.
+    forcePathStyle: Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL),
+    maxAttempts: 6,
+    requestHandler: { httpAgent: agent, httpsAgent: agent, socketTimeout: 60_000 },
+    // With it, each large PUT opens a connection of its own, outside the pool.
+    expectContinueHeader: false,
+    // The signature covers each body already, and a presigned PUT would get an empty one's sum.
+    requestChecksumCalculation: 'WHEN_REQUIRED',
+    responseChecksumValidation: 'WHEN_REQUIRED',
+  });
+}
+
+/** One object's place, in the SDK's spelling. */
+export interface S3Object {
+  readonly Bucket: string;
+  readonly Key: string;
+}
+
+export function s3Url({ Bucket, Key }: S3Object): string {
+  return `s3://${Bucket}/${Key}`;
+}
