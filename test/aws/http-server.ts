@@ -8,7 +8,9 @@ export async function serve(answer) {
   const requests = [];
   const server = createServer(async (incoming, response) => {
     const { method, url, headers } = incoming;
-    const request = { method, url, headers, body: await buffer(incoming), index: requests.length };
+    const port = incoming.socket.remotePort;
+    const body = await buffer(incoming);
+    const request = { method, url, headers, body, port, index: requests.length };
     requests.push(request);
     await answer(request, response);
   });

@@ -1,0 +1,16 @@
+import { apiFunction } from '../src/backends/aws/api/api-function.ts';
+import { LambdaDrivers } from '../src/backends/aws/api/lambda-drivers.ts';
+import { presigner } from '../src/backends/aws/api/presign.ts';
+import { JobRegistry } from '../src/backends/aws/jobs/job-registry.ts';
+import { S3Documents } from '../src/backends/aws/jobs/s3-documents.ts';
+import { openStackBucket } from '../src/backends/aws/stack-bucket.ts';
+import { setting } from '../src/backends/aws/wire/settings.ts';
+
+const { client, name, store } = openStackBucket();
+
+export const handler = apiFunction({
+  store,
+  registry: new JobRegistry(new S3Documents(client, name)),
+  drivers: new LambdaDrivers(setting('FLASHOVER_DRIVER_FUNCTION')),
+  presign: presigner(client, name),
+});

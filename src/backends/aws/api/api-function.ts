@@ -1,0 +1,37 @@
+import type { APIGatewayProxyEvent, APIGatewayProxyResult } from 'aws-lambda';
+import { createApi } from './api.ts';
+import type { ApiServices } from './services.ts';
+
+/** The api function's handler: API Gateway's proxy events in, and one line of log for each. */
+export function apiFunction(
+  services: ApiServices,
+): (event: APIGatewayProxyEvent) => Promise<APIGatewayProxyResult> {
+  const api = createApi(services);
+  return async (event) => {
+    const response = await api.fetch(requestOf(event));
+    const { httpMethod: method, path, requestContext } = event;
+    const caller = requestContext.identity.userArn;
+    console.log(JSON.stringify({ method, path, status: response.status, caller }));
+    return {
+      statusCode: response.status,
+      headers: Object.fromEntries(response.headers),
+      body: await response.text(),
+    };
+  };
+}
+
+function requestOf(event: APIGatewayProxyEvent): Request {
+  const { httpMethod: method, body, isBase64Encoded } = event;
+  const url = new URL('https://api');
+  // Unlike `event.path`, this leaves out the base path of a custom domain.
+  url.pathname = event.pathParameters?.proxy ?? '';
+  for (const [name, value = ''] of Object.entries(event.queryStringParameters ?? {})) {
+    url.searchParams.set(name, value);
+  }
+  // `Request` throws at a header beyond Latin-1, and at a body on a GET.
+  const headers = Object.entries(event.headers ?? {}).map(
+    ([name, value = '']): [string, string] => [name, Buffer.from(value).toString('latin1')],
+  );
+  const bytes = Buffer.from(body ?? '', isBase64Encoded ? 'base64' : 'utf8');
+  return new Request(url, { method, headers, body: method === 'POST' ? bytes : null });
+}

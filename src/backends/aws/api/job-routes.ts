@@ -1,0 +1,96 @@
+import { Hono } from 'hono';
+import * as z from 'zod';
+import { JOB_ID } from '../jobs/job-id.ts';
+import { readLog } from '../jobs/job-log.ts';
+import { resultKey } from '../jobs/job-result.ts';
+import { pause } from '../timing.ts';
+import { hasEnded, type JobStatus } from '../wire/http.ts';
+import { checked, checkedPlan, parseBody } from './input.ts';
+import { Refusal } from './refusal.ts';
+import type { ApiServices } from './services.ts';
+
+const submission = z.object({
+  plan: z.looseObject({}, 'expected the plan that the flashover library sends'),
+});
+const listQuery = z.object({
+  limit: z.coerce.number().int().min(1).max(100).default(20),
+  after: z.string().regex(JOB_ID, 'expected the "next" of the previous page').optional(),
+});
+const statusQuery = z.object({ wait: z.coerce.number().min(0).max(20).default(0) });
+const logQuery = z.object({ from: z.coerce.number().int().min(0).default(0) });
+
+/** The public routes, under `/jobs`. */
+export function jobRoutes({ store, registry, drivers, presign }: ApiServices): Hono {
+  const statusOf = (id: string) => existing(id, () => registry.status(id));
+
+  async function idOfSubmission(idempotencyKey: string | undefined, body: string) {
+    const id = idempotencyKey ? await registry.idFor(idempotencyKey, body) : registry.newId();
+    if (id !== undefined) return id;
+    throw new Refusal('key-reused', 'This Idempotency-Key came with another body. Use a new key.');
+  }
+
+  /** Looks often at first, when a small job is about to end, and then less and less. */
+  async function statusOnceEnded(id: string, maxWaitMs: number): Promise<JobStatus> {
+    const start = performance.now();
+    for (;;) {
+      const status = await statusOf(id);
+      const waited = performance.now() - start;
+      if (hasEnded(status) || waited >= maxWaitMs) return status;
+      await pause(Math.min(20 + waited / 8, 500, maxWaitMs - waited));
+    }
+  }
+
+  return new Hono()
+    .post('/', async (c) => {
+      const body = await c.req.text();
+      const plan = checkedPlan(checked(submission, parseBody(body), 'the body').plan);
+      const id = await idOfSubmission(c.req.header('Idempotency-Key'), body);
+      // A resend starts a queued job again: the first try may have failed just before this step.
+      if ((await registry.register(id)).state === 'queued') await drivers.start(id, plan);
+      return c.json({ id }, 202);
+    })
+    .get('/', async (c) => {
+      const { limit, after } = checked(listQuery, c.req.query(), 'the query');
+      const { jobs, next } = await registry.list(limit, after);
+      return c.json({ jobs: jobs.map(summary), next });
+    })
+    .get('/:id', async (c) => {
+      const { wait } = checked(statusQuery, c.req.query(), 'the query');
+      return Response.json(await statusOnceEnded(c.req.param('id'), wait * 1000));
+    })
+    .delete('/:id', async (c) => {
+      const id = c.req.param('id');
+      return Response.json(await existing(id, () => registry.cancel(id)));
+    })
+    .get('/:id/result', async (c) => {
+      const status = await statusOf(c.req.param('id'));
+      if (status.resultBytes === undefined) throw noResult(status);
+      if (status.result !== undefined) return Response.json(status.result);
+      const url = await presign('GET', resultKey(status.id));
+      return c.json({ url }, 303, { location: url });
+    })
+    .get('/:id/logs', async (c) => {
+      const { from } = checked(logQuery, c.req.query(), 'the query');
+      const { id, logEnd } = await statusOf(c.req.param('id'));
+      return Response.json(await readLog(store, id, from, logEnd));
+    });
+}
+
+/** An id becomes part of a key, so one of any other shape is not even looked up. */
+async function existing(id: string, find: () => Promise<JobStatus | undefined>) {
+  const status = JOB_ID.test(id) ? await find() : undefined;
+  if (status) return status;
+  throw new Refusal('not-found', 'There is no job with this id. GET /jobs lists them.');
+}
+
+function summary({ id, state, submittedAt, startedAt, endedAt }: JobStatus) {
+  return { id, state, submittedAt, startedAt, endedAt };
+}
+
+function noResult(status: JobStatus): Refusal {
+  const { id, state } = status;
+  const message = hasEnded(status)
+    ? `The job ended as ${state}, with no result. GET /jobs/${id} has the details.`
+    : `The job is still ${state}. Wait for it with GET /jobs/${id}?wait=20.`;
+  return new Refusal('no-result', message);
+}

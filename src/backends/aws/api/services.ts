@@ -1,0 +1,21 @@
+import type { ObjectStore } from '../../../store/object-store.ts';
+import type { JobRegistry } from '../jobs/job-registry.ts';
+import type { QuickAnswer } from '../wire/events.ts';
+import type { Plan } from '../wire/http.ts';
+
+/** All that the routes need from AWS. */
+export interface ApiServices {
+  readonly store: ObjectStore;
+  readonly registry: JobRegistry;
+  readonly drivers: Drivers;
+  readonly presign: Presign;
+}
+
+export interface Drivers {
+  /** Returns once the job is queued for a driver. Starting it twice does no harm. */
+  start(jobId: string, plan: Plan): Promise<void>;
+  callQuickly(plan: Plan): Promise<QuickAnswer>;
+}
+
+/** Makes a short-lived URL for one key of the stack's bucket. It is a secret: never log it. */
+export type Presign = (method: 'GET' | 'PUT', key: string) => Promise<string>;

@@ -1,0 +1,83 @@
+import type { SignatureV4 } from '@smithy/signature-v4';
+import { BackendError } from '../../../support/errors.ts';
+import type { Problem } from '../wire/http.ts';
+import { parseJson } from '../wire/parcel.ts';
+import type { ApiAccess } from './find-api.ts';
+import { MANY_RETRIES, persistentFetch, type HttpAnswer } from './persistent-fetch.ts';
+import { transfer } from './presigned.ts';
+
+/** Until the API has answered once, silence more likely means a wrong address than an outage. */
+const FIRST_CONTACT_RETRIES = 3;
+
+export interface CallOptions {
+  readonly body?: unknown;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly signal?: AbortSignal;
+}
+
+/** Makes signed JSON calls to the REST API. Each may be sent more than once. */
+export class ApiClient {
+  readonly #url: URL;
+  readonly #signer: SignatureV4;
+  #hasBeenAccepted = false;
+
+  constructor({ url, signer }: ApiAccess) {
+    this.#url = url;
+    this.#signer = signer;
+  }
+
+  /** Whether any call has succeeded. */
+  get hasBeenAccepted(): boolean {
+    return this.#hasBeenAccepted;
+  }
+
+  async call<T>(method: string, route: string, options: CallOptions = {}): Promise<T> {
+    const url = new URL(route, this.#url);
+    const answer = await persistentFetch(url, () => this.#sign(method, url, options), {
+      server: this.#url.href,
+      retries: this.#hasBeenAccepted ? MANY_RETRIES : FIRST_CONTACT_RETRIES,
+      signal: options.signal,
+    });
+    const json = jsonOf(answer);
+    if (json === undefined) throw this.#refusal(answer, {});
+    if (answer.status === 303) return parseJson(await transfer((json as { url: string }).url));
+    if (answer.status >= 300) throw this.#refusal(answer, json ?? {});
+    this.#hasBeenAccepted = true;
+    return json as T;
+  }
+
+  async #sign(method: string, url: URL, options: CallOptions): Promise<RequestInit> {
+    const body = options.body === undefined ? undefined : JSON.stringify(options.body);
+    const { headers } = await this.#signer.sign({
+      method,
+      protocol: url.protocol,
+      hostname: url.hostname,
+      path: url.pathname,
+      query: Object.fromEntries(url.searchParams),
+      headers: { host: url.host, 'content-type': 'application/json', ...options.headers },
+      body,
+    });
+    return { method, headers, body };
+  }
+
+  #refusal({ status }: HttpAnswer, { code, message = '' }: Partial<Problem>): Error {
+    if (code) return new BackendError(message);
+    // Only the first line: after a bad signature, API Gateway quotes the session token.
+    const said = `${status} ${message.split('\n')[0]}`.trim();
+    const wayOut =
+      status === 403
+        ? 'check that your credentials are current and allow execute-api:Invoke on it (grantSubmit)'
+        : status >= 429
+          ? "check the account's Lambda concurrency and the api function's log"
+          : "check that this is the URL of a Flashover stack's API";
+    return new BackendError(`${this.#url.href} answered "${said}": ${wayOut}.`);
+  }
+}
+
+function jsonOf({ body }: HttpAnswer): object | null | undefined {
+  try {
+    return parseJson(body);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,49 @@
+import { errorCode } from '../../../support/error-report.ts';
+import { BackendError } from '../../../support/errors.ts';
+import { backoffMs, pause } from '../timing.ts';
+
+export interface HttpAnswer {
+  readonly status: number;
+  readonly body: Buffer;
+}
+
+export interface Patience {
+  /** What to call the server in an error. Never its URL, which may be presigned. */
+  readonly server: string;
+  /** How many network errors to ride out. */
+  readonly retries: number;
+  readonly signal?: AbortSignal;
+}
+
+/** About two minutes' worth. */
+export const MANY_RETRIES = 45;
+
+/**
+ * Sends a request that is safe to repeat, until there is an answer that repeating would not
+ * change. API Gateway reports a throttled function as 500, so every 5xx is worth another try.
+ */
+export async function persistentFetch(
+  url: URL,
+  prepare: () => RequestInit | Promise<RequestInit>,
+  { server, retries, signal }: Patience,
+): Promise<HttpAnswer> {
+  for (let failures = 0; ; failures++) {
+    const request = await prepare();
+    try {
+      // A redirect is not followed, since it would carry the session token along.
+      const response = await fetch(url, { ...request, redirect: 'manual', signal });
+      const answer = { status: response.status, body: Buffer.from(await response.arrayBuffer()) };
+      const isBusy = answer.status === 429 || answer.status >= 500;
+      if (!isBusy || failures >= MANY_RETRIES) return answer;
+    } catch (error) {
+      signal?.throwIfAborted();
+      if (failures >= retries) {
+        const reason = errorCode((error as Error).cause) ?? 'no connection';
+        throw new BackendError(
+          `Cannot reach ${server} (${reason}): check the master and the network.`,
+        );
+      }
+    }
+    await pause(backoffMs(failures), signal);
+  }
+}

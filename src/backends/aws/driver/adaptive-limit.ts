@@ -1,0 +1,51 @@
+/**
+ * Bounds the invokes under way to what the account will take, which no one is told. A refusal
+ * lowers the bound to the number still under way, and each finished invoke raises it by one.
+ */
+export class AdaptiveLimit {
+  readonly #ceiling: number;
+  readonly #waiting = new Set<() => void>();
+  #limit: number;
+  #running = 0;
+
+  constructor(ceiling: number) {
+    this.#ceiling = ceiling;
+    this.#limit = ceiling;
+  }
+
+  /** Waits for a place, first come, first served. Every place must be released. */
+  async acquire(signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    const admitted = await new Promise<boolean>((resolve) => {
+      const admit = () => {
+        signal.removeEventListener('abort', leave);
+        resolve(true);
+      };
+      const leave = () => {
+        this.#waiting.delete(admit);
+        resolve(false);
+      };
+      signal.addEventListener('abort', leave, { once: true });
+      this.#waiting.add(admit);
+      this.#admitWaiting();
+    });
+    if (!admitted) signal.throwIfAborted();
+  }
+
+  release({ refused }: { readonly refused: boolean }): void {
+    this.#running--;
+    this.#limit = refused
+      ? Math.max(1, Math.min(this.#limit, this.#running))
+      : Math.min(this.#limit + 1, this.#ceiling);
+    this.#admitWaiting();
+  }
+
+  #admitWaiting(): void {
+    for (const admit of this.#waiting) {
+      if (this.#running >= this.#limit) return;
+      this.#waiting.delete(admit);
+      this.#running++;
+      admit();
+    }
+  }
+}

@@ -1,0 +1,114 @@
+import { createHash } from 'node:crypto';
+import { baseName } from '../../../store/object-store.ts';
+import { mapConcurrently } from '../../../support/concurrency.ts';
+import { BackendError } from '../../../support/errors.ts';
+import type { JobStatus } from '../wire/http.ts';
+import { JOB_FOLDERS } from '../wire/keys.ts';
+import type { Documents } from './documents.ts';
+import { newJobId } from './job-id.ts';
+import { ended, failedIfAbandoned, queued, RECORD_FORMAT, type JobRecord } from './job-record.ts';
+
+const MAX_SWAPS = 10;
+const READS_IN_FLIGHT = 32;
+
+interface KeyBinding {
+  readonly format: typeof RECORD_FORMAT;
+  readonly id: string;
+  readonly bodyHash: string;
+}
+
+/** The records of all jobs. Every change is a compare-and-swap, so that a race has one winner. */
+export class JobRegistry {
+  readonly #documents: Documents;
+  readonly #now: () => number;
+
+  constructor(documents: Documents, now: () => number = Date.now) {
+    this.#documents = documents;
+    this.#now = now;
+  }
+
+  newId(): string {
+    return newJobId(this.#now());
+  }
+
+  /** The id that goes with an idempotency key, or nothing if it first came with another body. */
+  async idFor(idempotencyKey: string, body: string): Promise<string | undefined> {
+    const mine: KeyBinding = { format: RECORD_FORMAT, id: this.newId(), bodyHash: sha256(body) };
+    const key = `${JOB_FOLDERS.idempotencyKeys}/${sha256(idempotencyKey)}`;
+    const first = await this.#createOrRead(key, mine);
+    return first.bodyHash === mine.bodyHash ? first.id : undefined;
+  }
+
+  /** Records a job as queued, unless it has a record already. */
+  async register(id: string): Promise<JobStatus> {
+    return (await this.#createOrRead(recordKey(id), queued(id, this.#now()))).status;
+  }
+
+  async status(id: string): Promise<JobStatus | undefined> {
+    return (await this.update(id, failedIfAbandoned))?.status;
+  }
+
+  async cancel(id: string): Promise<JobStatus | undefined> {
+    const cancelled = (record: JobRecord, now: number) =>
+      ended(record, { state: 'cancelled' }, now);
+    return (await this.update(id, cancelled))?.status;
+  }
+
+  /** Lists jobs newest first, starting after the job `after`. */
+  async list(limit: number, after?: string): Promise<{ jobs: JobStatus[]; next?: string }> {
+    const keys = await this.#documents.keys(
+      JOB_FOLDERS.records,
+      limit + 1,
+      after && recordKey(after),
+    );
+    const ids = keys.slice(0, limit).map(baseName);
+    const jobs = await mapConcurrently(ids, READS_IN_FLIGHT, (id) => this.status(id));
+    return {
+      jobs: jobs.filter((job) => job !== undefined),
+      next: keys.length > limit ? ids.at(-1) : undefined,
+    };
+  }
+
+  /** Applies `change` to the latest record, again if need be, and gives the record that stands. */
+  async update(
+    id: string,
+    change: (record: JobRecord, now: number) => JobRecord,
+  ): Promise<JobRecord | undefined> {
+    const key = recordKey(id);
+    for (let swaps = 0; swaps < MAX_SWAPS; swaps++) {
+      const current = await this.#read<JobRecord>(key);
+      if (!current) return undefined;
+      const next = change(current.value, this.#now());
+      if (next === current.value) return next;
+      if (await this.#documents.swap(key, current.version, next)) return next;
+    }
+    throw contended(key);
+  }
+
+  async #createOrRead<T extends { format: number }>(key: string, value: T): Promise<T> {
+    for (let swaps = 0; swaps < MAX_SWAPS; swaps++) {
+      if (await this.#documents.swap(key, undefined, value)) return value;
+      const existing = await this.#read<T>(key);
+      if (existing) return existing.value;
+    }
+    throw contended(key);
+  }
+
+  async #read<T extends { format: number }>(key: string) {
+    const document = await this.#documents.read<T>(key);
+    if (!document || document.value.format === RECORD_FORMAT) return document;
+    throw new BackendError(`${key} comes from a later version of Flashover. Deploy that version.`);
+  }
+}
+
+function recordKey(id: string): string {
+  return `${JOB_FOLDERS.records}/${id}`;
+}
+
+function contended(key: string): Error {
+  return new BackendError(`S3 refused ${MAX_SWAPS} writes in a row to ${key}. Try again.`);
+}
+
+function sha256(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}

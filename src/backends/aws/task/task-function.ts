@@ -1,0 +1,53 @@
+import type { RunOptions, TaskFailure, TaskOutcome, TaskRequest } from '../../../plan/task.ts';
+import type { ObjectStore } from '../../../store/object-store.ts';
+import { checkingEvery } from '../timing.ts';
+import type { Deadline, TaskAnswer, TaskEvent } from '../wire/events.ts';
+import { invokeKeys } from '../wire/keys.ts';
+import { MAX_INVOKE_BYTES, pack, unpack, type Parcel } from '../wire/parcel.ts';
+import { PrintedBuffer } from './printed-buffer.ts';
+
+/** Most tasks end sooner than this, and so never ask S3 whether they are still wanted. */
+const CHECK_MS = 2000;
+/** Ending before Lambda does keeps what the task printed, and the warm environment. */
+const WIND_DOWN_MS = 2 * CHECK_MS;
+
+const OUT_OF_TIME: TaskFailure = {
+  status: 'timed-out',
+  detail: "it reached the task function's time limit",
+};
+const NOT_WANTED: TaskFailure = { status: 'exited', detail: 'the driver stopped it' };
+
+export interface TaskServices {
+  readonly store: ObjectStore;
+  readonly host: { run(request: TaskRequest, options: RunOptions): Promise<TaskOutcome> };
+}
+
+/** The task function's handler. */
+export function taskFunction({
+  store,
+  host,
+}: TaskServices): (event: TaskEvent, deadline: Deadline) => Promise<Parcel<TaskAnswer>> {
+  return async ({ invokeId, request }, deadline) => {
+    const keys = invokeKeys(invokeId);
+    const printed = new PrintedBuffer();
+    const stop = new AbortController();
+
+    async function check(): Promise<void> {
+      if (deadline.getRemainingTimeInMillis() < WIND_DOWN_MS) stop.abort(OUT_OF_TIME);
+      else if (await store.stat(keys.stop)) stop.abort(NOT_WANTED);
+    }
+
+    async function run(): Promise<TaskOutcome> {
+      try {
+        const onPrint = printed.add.bind(printed);
+        return await host.run(await unpack(request, store), { signal: stop.signal, onPrint });
+      } catch (error) {
+        if (stop.signal.aborted) return stop.signal.reason as TaskFailure;
+        throw error;
+      }
+    }
+
+    const outcome = await checkingEvery(CHECK_MS, check, run);
+    return pack({ outcome, printed: printed.entries }, MAX_INVOKE_BYTES, store, keys.answer);
+  };
+}

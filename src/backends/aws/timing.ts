@@ -1,0 +1,35 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Waits, or rejects with the signal's own reason. */
+export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  await sleep(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
+}
+
+/** Doubles with each refusal, up to a few seconds. It is random, so that crowds spread out. */
+export function backoffMs(refusals: number): number {
+  return Math.min(50 * 2 ** refusals, 4000) * (0.5 + Math.random() / 2);
+}
+
+/**
+ * Calls `check` at intervals for as long as `work` runs. No call outlives this one, since Lambda
+ * would freeze it and resume it during some later invoke. A check that fails waits its next turn.
+ */
+export async function checkingEvery<T>(
+  intervalMs: number,
+  check: () => Promise<void>,
+  work: () => Promise<T>,
+): Promise<T> {
+  const done = new AbortController();
+  const checking = (async () => {
+    for (;;) {
+      await pause(intervalMs, done.signal);
+      await check().catch((error) => console.warn(`A periodic check failed: ${String(error)}`));
+    }
+  })().catch(() => {});
+  try {
+    return await work();
+  } finally {
+    done.abort();
+    await checking;
+  }
+}

@@ -1,0 +1,63 @@
+import type { DriverCall, DriverRequest } from '../../../plan/driver-protocol.ts';
+import type { Printed } from '../../../plan/task.ts';
+import type { ErrorReport } from '../../../support/errors.ts';
+import type { Parcel } from './parcel.ts';
+
+/** A body travels on in the driver's event, which Lambda limits to 1 MiB. */
+export const MAX_BODY_BYTES = 256 * 1024;
+
+/** The library's request to the driver. Private: it changes with `PROTOCOL_VERSION`. */
+export interface Plan {
+  readonly version: number;
+  readonly appId: string;
+  readonly request: Parcel<DriverRequest>;
+}
+
+/** The calls that run no task and may be repeated, so that they need no job record. */
+export const QUICK_CALLS = ['list', 'unpersist', 'clean'] as const satisfies DriverCall[];
+
+export type JobState = 'queued' | 'running' | 'succeeded' | 'failed' | 'cancelled';
+
+export function hasEnded({ state }: { readonly state: JobState }): boolean {
+  return state !== 'queued' && state !== 'running';
+}
+
+export interface JobStatus {
+  readonly id: string;
+  readonly state: JobState;
+  readonly submittedAt: string;
+  readonly startedAt?: string;
+  readonly endedAt?: string;
+  /** The position after the last thing printed so far. */
+  readonly logEnd: number;
+  readonly error?: ErrorReport;
+  /** Set once there is a result. An action whose task failed has one too: it says which. */
+  readonly resultBytes?: number;
+  /** The result itself, if it is small. */
+  readonly result?: unknown;
+}
+
+export interface LogPage {
+  readonly entries: readonly Printed[];
+  /** Where the next page starts. */
+  readonly next: number;
+}
+
+/** The body of every refusal. API Gateway's own have only the message. */
+export interface Problem {
+  readonly code: ProblemCode;
+  readonly message: string;
+}
+
+export const PROBLEM_STATUS = {
+  'bad-request': 400,
+  'version-mismatch': 400,
+  'not-found': 404,
+  'method-not-allowed': 405,
+  'no-result': 409,
+  'too-large': 413,
+  'key-reused': 422,
+  unavailable: 503,
+} as const;
+
+export type ProblemCode = keyof typeof PROBLEM_STATUS;

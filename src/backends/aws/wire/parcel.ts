@@ -1,0 +1,28 @@
+import type { ObjectStore } from '../../../store/object-store.ts';
+import { asBuffer } from '../../../store/payload.ts';
+
+/** A JSON value of any size in a message of bounded size: itself, or the key it is stored at. */
+export type Parcel<T> = { readonly value: T } | { readonly key: string };
+
+/** Lambda takes 6 MiB in each direction of a synchronous invoke. */
+export const MAX_INVOKE_BYTES = 5 * 2 ** 20;
+
+export async function pack<T>(
+  value: T,
+  maxInlineBytes: number,
+  store: Pick<ObjectStore, 'put'>,
+  key: string,
+): Promise<Parcel<T>> {
+  const json = JSON.stringify(value);
+  if (Buffer.byteLength(json) <= maxInlineBytes) return { value };
+  await store.put(key, Buffer.from(json));
+  return { key };
+}
+
+export async function unpack<T>(parcel: Parcel<T>, store: Pick<ObjectStore, 'get'>): Promise<T> {
+  return 'key' in parcel ? parseJson<T>(await store.get(parcel.key)) : parcel.value;
+}
+
+export function parseJson<T>(bytes: Uint8Array): T {
+  return JSON.parse(asBuffer(bytes).toString()) as T;
+}

@@ -1,0 +1,23 @@
+import { BackendError } from '../../../support/errors.ts';
+
+/** The environment variables through which the stack configures its functions. */
+export type Setting =
+  | 'FLASHOVER_BUCKET'
+  | 'FLASHOVER_DRIVER_FUNCTION'
+  | 'FLASHOVER_TASK_FUNCTION'
+  | 'FLASHOVER_MAX_CONCURRENCY';
+
+export function setting(name: Setting | 'AWS_LAMBDA_FUNCTION_MEMORY_SIZE'): string {
+  const value = process.env[name];
+  if (!value) throw new BackendError(`${name} is not set. Deploy the stack again.`);
+  return value;
+}
+
+/** The stack output by which a client finds the API. */
+export const API_URL_OUTPUT = 'FlashoverApiUrl';
+
+/** How long Lambda keeps a job's event while it has no room for another driver. */
+export const MAX_QUEUED_SECONDS = 600;
+
+/** Each running task holds one of the driver's 1,024 descriptors; S3 and Node need the rest. */
+export const MAX_TASKS_IN_FLIGHT = 900;
