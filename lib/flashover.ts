@@ -1,0 +1,116 @@
+import { CfnOutput, Duration, Size, Stack } from 'aws-cdk-lib';
+import type { RestApi } from 'aws-cdk-lib/aws-apigateway';
+import { Grant, type IGrantable, type IPrincipal } from 'aws-cdk-lib/aws-iam';
+import type { Function } from 'aws-cdk-lib/aws-lambda';
+import { Bucket, type IBucket } from 'aws-cdk-lib/aws-s3';
+import { Construct } from 'constructs';
+import { API_URL_OUTPUT, MAX_QUEUED_SECONDS } from '../src/backends/aws/wire/settings.ts';
+import { acknowledgeFindings } from './acknowledgments.ts';
+import { handlerFunction } from './handler-function.ts';
+import { grantStackBucket, grantUserBucket } from './permissions.ts';
+import { settingsOf, type FlashoverProps, type Settings } from './props.ts';
+import { restApi } from './rest-api.ts';
+import { scratchBucket } from './scratch-bucket.ts';
+
+/**
+ * All that Flashover needs on AWS: a REST API, three functions and a bucket. Programs reach it
+ * with the master `aws://<stack name>`. A grant to this construct is a grant to its tasks.
+ *
+ * @example
+ * const flashover = new Flashover(stack, 'Flashover', { readBuckets: [logs] });
+ * flashover.grantSubmit(analysts);
+ * table.grantReadData(flashover);
+ */
+export class Flashover extends Construct implements IGrantable {
+  /** Holds job records and scratch data. */
+  readonly bucket: Bucket;
+  readonly api: RestApi;
+  readonly apiFunction: Function;
+  readonly driverFunction: Function;
+  readonly taskFunction: Function;
+  readonly grantPrincipal: IPrincipal;
+
+  constructor(scope: Construct, id: string, props: FlashoverProps = {}) {
+    super(scope, id);
+    const settings = settingsOf(props);
+    this.bucket = scratchBucket(this, settings);
+    const FLASHOVER_BUCKET = this.bucket.bucketName;
+
+    this.taskFunction = handlerFunction(this, 'task', {
+      memorySize: settings.taskMemoryMb,
+      ephemeralStorageSize: Size.mebibytes(settings.taskDiskMb),
+      timeout: Duration.minutes(15),
+      vpc: settings.vpc,
+      vpcSubnets: settings.vpcSubnets,
+      initialPolicy: [...settings.taskPolicyStatements],
+      environment: { FLASHOVER_BUCKET },
+    });
+    this.driverFunction = handlerFunction(this, 'driver', {
+      memorySize: settings.driverMemoryMb,
+      timeout: Duration.minutes(15),
+      maxEventAge: Duration.seconds(MAX_QUEUED_SECONDS),
+      environment: {
+        FLASHOVER_BUCKET,
+        FLASHOVER_TASK_FUNCTION: this.taskFunction.functionName,
+        FLASHOVER_MAX_CONCURRENCY: String(settings.maxConcurrency),
+      },
+    });
+    this.apiFunction = handlerFunction(this, 'api', {
+      memorySize: 1024,
+      timeout: Duration.seconds(28),
+      environment: {
+        FLASHOVER_BUCKET,
+        FLASHOVER_DRIVER_FUNCTION: this.driverFunction.functionName,
+      },
+    });
+    this.api = restApi(this, this.apiFunction);
+    this.grantPrincipal = this.taskFunction.grantPrincipal;
+
+    this.#grantOwnResources();
+    this.#grantUserBuckets(settings);
+    this.#outputApiUrl();
+    acknowledgeFindings(this);
+  }
+
+  /** Lets a principal run jobs, and so do whatever tasks may do, and see and cancel every job. */
+  grantSubmit(grantee: IGrantable): Grant {
+    const routes = this.api.arnForExecuteApi('*', '/*', this.api.deploymentStage.stageName);
+    const grant = (action: string, resource: string) =>
+      Grant.addToPrincipal({ grantee, actions: [action], resourceArns: [resource] });
+    return grant('execute-api:Invoke', routes).combine(
+      grant('cloudformation:DescribeStacks', Stack.of(this).stackId),
+    );
+  }
+
+  #grantOwnResources(): void {
+    grantStackBucket(this.apiFunction, 'api', this.bucket);
+    grantStackBucket(this.driverFunction, 'driver', this.bucket);
+    grantStackBucket(this.taskFunction, 'task', this.bucket);
+    this.driverFunction.grantInvokeLatestVersion(this.apiFunction);
+    this.taskFunction.grantInvokeLatestVersion(this.driverFunction);
+  }
+
+  #grantUserBuckets({ readBuckets, writeBuckets }: Settings): void {
+    for (const bucket of readBuckets.map((bucket) => this.#resolve(bucket))) {
+      grantUserBucket(this.taskFunction, bucket, ['read']);
+      grantUserBucket(this.driverFunction, bucket, ['read']);
+    }
+    for (const bucket of writeBuckets.map((bucket) => this.#resolve(bucket))) {
+      grantUserBucket(this.taskFunction, bucket, ['read', 'write']);
+      // The driver publishes what tasks wrote, by moving it into place.
+      grantUserBucket(this.driverFunction, bucket, ['read', 'write', 'remove']);
+    }
+  }
+
+  #resolve(bucket: IBucket | string): IBucket {
+    if (typeof bucket !== 'string') return bucket;
+    return Bucket.fromBucketName(this, `UserBucket${this.node.children.length}`, bucket);
+  }
+
+  /** A stack's name stands for its first Flashover. Any further one is reached by its URL. */
+  #outputApiUrl(): void {
+    const stack = Stack.of(this);
+    const scope = stack.node.tryFindChild(API_URL_OUTPUT) ? this : stack;
+    new CfnOutput(scope, API_URL_OUTPUT, { value: this.api.url });
+  }
+}

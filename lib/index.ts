@@ -1,0 +1,3 @@
+export { Flashover } from './flashover.ts';
+export type { FlashoverProps } from './props.ts';
+export { FlashoverStack, type FlashoverStackProps } from './stack.ts';

@@ -1,0 +1,58 @@
+import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { INVOKES_FOLDER, JOB_FOLDERS } from '../src/backends/aws/wire/keys.ts';
+import { APP_AREAS } from '../src/store/layout.ts';
+import type { HandlerName } from './handler-code.ts';
+
+const ACTIONS = {
+  read: ['s3:GetObject'],
+  write: ['s3:PutObject', 's3:AbortMultipartUpload'],
+  remove: ['s3:DeleteObject'],
+};
+
+type Access = keyof typeof ACTIONS;
+
+const { records, logs, results, idempotencyKeys } = JOB_FOLDERS;
+
+/** The folders of the stack's bucket that each function may use. */
+const FOLDERS: Record<HandlerName, Partial<Record<Access, readonly string[]>>> = {
+  // A presigned URL acts with these rights.
+  api: {
+    read: [records, idempotencyKeys, logs, results, 'results'],
+    write: [records, idempotencyKeys, 'code', 'data'],
+  },
+  driver: {
+    read: [records, INVOKES_FOLDER, 'data', 'shuffle', 'cache'],
+    write: [records, logs, results, INVOKES_FOLDER, 'shuffle', 'cache', 'results'],
+    remove: [INVOKES_FOLDER, ...APP_AREAS],
+  },
+  task: {
+    read: [INVOKES_FOLDER, 'code', 'data', 'shuffle', 'cache'],
+    write: [INVOKES_FOLDER, 'shuffle', 'cache', 'results'],
+  },
+};
+
+export function grantStackBucket(grantee: IGrantable, name: HandlerName, bucket: IBucket): void {
+  grantListing(grantee, bucket);
+  for (const [access, folders] of Object.entries(FOLDERS[name])) {
+    const resourceArns = folders.map((folder) => bucket.arnForObjects(`${folder}/*`));
+    Grant.addToPrincipal({ grantee, actions: ACTIONS[access as Access], resourceArns });
+  }
+}
+
+export function grantUserBucket(
+  grantee: IGrantable,
+  bucket: IBucket,
+  accesses: readonly Access[],
+): void {
+  grantListing(grantee, bucket);
+  const actions = accesses.flatMap((access) => ACTIONS[access]);
+  Grant.addToPrincipal({ grantee, actions, resourceArns: [bucket.arnForObjects('*')] });
+  bucket.encryptionKey?.grantDecrypt(grantee);
+  if (accesses.includes('write')) bucket.encryptionKey?.grantEncrypt(grantee);
+}
+
+/** Even a function that never lists needs this: without it, S3 calls a missing key forbidden. */
+function grantListing(grantee: IGrantable, bucket: IBucket): void {
+  Grant.addToPrincipal({ grantee, actions: ['s3:ListBucket'], resourceArns: [bucket.bucketArn] });
+}

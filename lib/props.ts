@@ -1,0 +1,101 @@
+import { Duration, Token } from 'aws-cdk-lib';
+import type { IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2';
+import type { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { MAX_TASKS_IN_FLIGHT } from '../src/backends/aws/wire/settings.ts';
+import { UsageError } from '../src/support/errors.ts';
+
+export interface FlashoverProps {
+  /**
+   * Buckets that jobs may read. A string is a bucket's name.
+   * @default - none
+   */
+  readonly readBuckets?: readonly (IBucket | string)[];
+  /**
+   * Buckets that jobs may read, write and delete from. A string is a bucket's name.
+   * @default - none
+   */
+  readonly writeBuckets?: readonly (IBucket | string)[];
+  /**
+   * A task's memory. 1,769 MB buys one whole vCPU; a new account allows at most 3,008.
+   * @default 1769
+   */
+  readonly taskMemoryMb?: number;
+  /**
+   * The size of a task's `/tmp`.
+   * @default 512
+   */
+  readonly taskDiskMb?: number;
+  /**
+   * The driver's memory, which must hold a job's plan and the small results of its tasks.
+   * @default 1769
+   */
+  readonly driverMemoryMb?: number;
+  /**
+   * The most tasks that one job runs at once, up to 900. It reserves nothing: a job backs off to
+   * what the account allows.
+   * @default 500
+   */
+  readonly maxConcurrency?: number;
+  /**
+   * How long code, shuffles and persisted partitions last if their program never stops cleanly,
+   * in whole days. No program can use a context for longer.
+   * @default Duration.days(3)
+   */
+  readonly scratchLifetime?: Duration;
+  /**
+   * How long a job's record, log and result last, in whole days.
+   * @default Duration.days(30)
+   */
+  readonly jobLifetime?: Duration;
+  /**
+   * A network for the tasks. It needs a route to S3, such as a gateway endpoint.
+   * @default - tasks run outside any VPC
+   */
+  readonly vpc?: IVpc;
+  /**
+   * The subnets of `vpc` that tasks run in.
+   * @default - its private subnets
+   */
+  readonly vpcSubnets?: SubnetSelection;
+  /**
+   * Further permissions for the code in tasks.
+   * @default - none
+   */
+  readonly taskPolicyStatements?: readonly PolicyStatement[];
+}
+
+type WithoutDefault = 'vpc' | 'vpcSubnets';
+
+export type Settings = Required<Omit<FlashoverProps, WithoutDefault>> &
+  Pick<FlashoverProps, WithoutDefault>;
+
+/** Fills in the defaults, and refuses at synth what AWS would refuse halfway through a deploy. */
+export function settingsOf(props: FlashoverProps): Settings {
+  if (props.vpcSubnets && !props.vpc) throw new UsageError('vpcSubnets needs vpc to be set too.');
+  return {
+    ...props,
+    readBuckets: props.readBuckets ?? [],
+    writeBuckets: props.writeBuckets ?? [],
+    taskMemoryMb: within('taskMemoryMb', props.taskMemoryMb ?? 1769, 256, 10_240),
+    taskDiskMb: within('taskDiskMb', props.taskDiskMb ?? 512, 512, 10_240),
+    driverMemoryMb: within('driverMemoryMb', props.driverMemoryMb ?? 1769, 256, 10_240),
+    maxConcurrency: within('maxConcurrency', props.maxConcurrency ?? 500, 1, MAX_TASKS_IN_FLIGHT),
+    scratchLifetime: wholeDays('scratchLifetime', props.scratchLifetime ?? Duration.days(3)),
+    jobLifetime: wholeDays('jobLifetime', props.jobLifetime ?? Duration.days(30)),
+    taskPolicyStatements: props.taskPolicyStatements ?? [],
+  };
+}
+
+function within(name: string, value: number, min: number, max: number): number {
+  if (Token.isUnresolved(value)) return value;
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  throw new UsageError(`${name} must be a whole number from ${min} to ${max}, not ${value}.`);
+}
+
+function wholeDays(name: string, duration: Duration): Duration {
+  if (duration.isUnresolved()) return duration;
+  const days = duration.toDays({ integral: false });
+  if (Number.isInteger(days) && days >= 1) return duration;
+  throw new UsageError(`${name} must be one or more whole days, since S3 expires objects by day.`);
+}

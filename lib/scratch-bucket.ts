@@ -1,0 +1,27 @@
+import { Duration, RemovalPolicy } from 'aws-cdk-lib';
+import { BlockPublicAccess, Bucket, BucketEncryption } from 'aws-cdk-lib/aws-s3';
+import type { Construct } from 'constructs';
+import { INVOKES_FOLDER, JOBS_FOLDER } from '../src/backends/aws/wire/keys.ts';
+import { APP_AREAS } from '../src/store/layout.ts';
+import type { Settings } from './props.ts';
+
+/** The stack's own bucket. Everything in it expires, and it goes when the stack does. */
+export function scratchBucket(
+  scope: Construct,
+  { scratchLifetime, jobLifetime }: Settings,
+): Bucket {
+  const expire = (folder: string, expiration: Duration) => ({ prefix: `${folder}/`, expiration });
+  return new Bucket(scope, 'Bucket', {
+    blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
+    encryption: BucketEncryption.S3_MANAGED,
+    enforceSSL: true,
+    removalPolicy: RemovalPolicy.DESTROY,
+    autoDeleteObjects: true,
+    lifecycleRules: [
+      ...APP_AREAS.map((area) => expire(area, scratchLifetime)),
+      expire(INVOKES_FOLDER, Duration.days(1)),
+      expire(JOBS_FOLDER, jobLifetime),
+      { abortIncompleteMultipartUploadAfter: Duration.days(1) },
+    ],
+  });
+}

@@ -1,0 +1,18 @@
+import { CfnOutput, Stack, type StackProps } from 'aws-cdk-lib';
+import type { Construct } from 'constructs';
+import { Flashover } from './flashover.ts';
+import type { FlashoverProps } from './props.ts';
+
+export interface FlashoverStackProps extends StackProps, FlashoverProps {}
+
+/** A stack that holds one `Flashover` and nothing else. */
+export class FlashoverStack extends Stack {
+  readonly flashover: Flashover;
+
+  constructor(scope: Construct, id: string, props: FlashoverStackProps = {}) {
+    super(scope, id, { description: "Flashover: Spark's RDDs on Lambda", ...props });
+    this.flashover = new Flashover(this, 'Flashover', props);
+    new CfnOutput(this, 'FlashoverMaster', { value: `aws://${this.stackName}` });
+    new CfnOutput(this, 'FlashoverBucket', { value: this.flashover.bucket.bucketName });
+  }
+}

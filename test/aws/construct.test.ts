@@ -1,0 +1,216 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { Duration, Stack, Validations } from 'aws-cdk-lib';
+import { Match, Template } from 'aws-cdk-lib/assertions';
+import { Vpc } from 'aws-cdk-lib/aws-ec2';
+import { AccountRootPrincipal, PolicyStatement, Role } from 'aws-cdk-lib/aws-iam';
+import { Key } from 'aws-cdk-lib/aws-kms';
+import { Bucket } from 'aws-cdk-lib/aws-s3';
+import { AwsSolutionsChecks } from 'cdk-nag';
+import { Flashover, FlashoverStack } from 'flashover/cdk';
+import { describe, expect, test } from 'vitest';
+import { allowed, testApp, textOf } from './template.ts';
+
+/** The template of a stack with one Flashover, whose props may need the stack. */
+function synth(propsIn = () => ({}), after = () => {}) {
+  const stack = new Stack(testApp(), 'Test');
+  after(new Flashover(stack, 'Flashover', propsIn(stack)), stack);
+  return Template.fromStack(stack);
+}
+
+const propertiesOf = (template, type) =>
+  Object.values(template.findResources(type)).map(({ Properties }) => Properties);
+const handlers = (template) =>
+  propertiesOf(template, 'AWS::Lambda::Function').filter(({ Description }) =>
+    String(Description).startsWith('Flashover'),
+  );
+const folders = (...names) => names.map((name) => `Bucket/${name}/*`).sort();
+const importedVpc = (stack) =>
+  Vpc.fromVpcAttributes(stack, 'Vpc', {
+    vpcId: 'vpc-0123456789abcdef0',
+    availabilityZones: ['us-east-1a'],
+    privateSubnetIds: ['subnet-0123456789abcdef0'],
+    privateSubnetRouteTableIds: ['rtb-0123456789abcdef0'],
+  });
+
+describe('by default', () => {
+  test('three functions run Node 24 on arm64, within the limits of a new account', () => {
+    const functions = handlers(synth());
+    expect(functions).toHaveLength(3);
+    for (const { Runtime, Architectures, MemorySize, ReservedConcurrentExecutions } of functions) {
+      expect([Runtime, ...Architectures]).toEqual(['nodejs24.x', 'arm64']);
+      expect(MemorySize).toBeLessThanOrEqual(3008);
+      expect(ReservedConcurrentExecutions).toBeUndefined();
+    }
+  });
+
+  test('every method of the API needs IAM authorization', () => {
+    const methods = propertiesOf(synth(), 'AWS::ApiGateway::Method');
+    expect(methods.map(({ AuthorizationType }) => AuthorizationType)).toEqual([
+      'AWS_IAM',
+      'AWS_IAM',
+    ]);
+  });
+
+  test('the bucket is private, encrypted and TLS-only, and all that is in it expires', () => {
+    const template = synth();
+    const [bucket] = propertiesOf(template, 'AWS::S3::Bucket');
+    expect(Object.values(bucket.PublicAccessBlockConfiguration)).toEqual([true, true, true, true]);
+    expect(JSON.stringify(bucket.BucketEncryption)).toContain('AES256');
+    const deny = { Effect: 'Deny', Condition: { Bool: { 'aws:SecureTransport': 'false' } } };
+    template.hasResourceProperties('AWS::S3::BucketPolicy', {
+      PolicyDocument: { Statement: Match.arrayWith([Match.objectLike(deny)]) },
+    });
+    const { Rules } = bucket.LifecycleConfiguration;
+    expect(Rules.at(-1).AbortIncompleteMultipartUpload).toEqual({ DaysAfterInitiation: 1 });
+    const expiring = Rules.filter((rule) => rule.ExpirationInDays).map(({ Prefix }) => Prefix);
+    for (const role of ['ApiRole', 'DriverRole', 'TaskRole']) {
+      for (const resource of allowed(template, role)['s3:PutObject']) {
+        expect(expiring).toContain(`${resource.split('/')[1]}/`);
+      }
+    }
+  });
+
+  test('a task can invoke nothing, delete nothing and touch no job record', () => {
+    const writable = folders('cache', 'invokes', 'results', 'shuffle');
+    expect(allowed(synth(), 'TaskRole')).toEqual({
+      'logs:CreateLogStream': ['TaskLogs'],
+      'logs:PutLogEvents': ['TaskLogs'],
+      's3:ListBucket': ['Bucket'],
+      's3:GetObject': folders('cache', 'code', 'data', 'invokes', 'shuffle'),
+      's3:PutObject': writable,
+      's3:AbortMultipartUpload': writable,
+    });
+  });
+
+  test('the api invokes only the driver, and the driver only tasks', () => {
+    const template = synth();
+    const invoked = (role) => allowed(template, role)['lambda:InvokeFunction'];
+    expect(invoked('ApiRole')).toEqual(['DriverFunction', 'DriverFunction:$LATEST']);
+    expect(invoked('DriverRole')).toEqual(['TaskFunction', 'TaskFunction:$LATEST']);
+    expect(allowed(template, 'ApiRole')).not.toHaveProperty(['s3:DeleteObject']);
+  });
+
+  test('the stack outputs what a client needs', () => {
+    const { Outputs } = Template.fromStack(new FlashoverStack(testApp(), 'Jobs')).toJSON();
+    expect(Object.keys(Outputs).sort()).toEqual([
+      'FlashoverApiUrl',
+      'FlashoverBucket',
+      'FlashoverMaster',
+    ]);
+    expect(Outputs.FlashoverMaster.Value).toBe('aws://Jobs');
+  });
+});
+
+test("users' buckets get the access asked for, and the api gets none", () => {
+  const template = synth((stack) => ({
+    readBuckets: ['input'],
+    writeBuckets: [new Bucket(stack, 'Output', { encryptionKey: new Key(stack, 'Key') })],
+  }));
+  const actionsOn = (role, resource) =>
+    Object.entries(allowed(template, role))
+      .flatMap(([action, resources]) => (resources.includes(resource) ? [action] : []))
+      .sort();
+  const writing = ['s3:AbortMultipartUpload', 's3:GetObject', 's3:PutObject'];
+  expect(actionsOn('TaskRole', 'arn:aws:s3:::input/*')).toEqual(['s3:GetObject']);
+  expect(actionsOn('DriverRole', 'arn:aws:s3:::input')).toEqual(['s3:ListBucket']);
+  expect(actionsOn('TaskRole', 'Output/*')).toEqual(writing);
+  expect(actionsOn('DriverRole', 'Output/*')).toEqual([...writing, 's3:DeleteObject'].sort());
+  expect(actionsOn('TaskRole', 'Key')).toEqual(
+    expect.arrayContaining(['kms:Decrypt', 'kms:GenerateDataKey*']),
+  );
+  expect(actionsOn('ApiRole', 'Output/*')).toEqual([]);
+});
+
+test('sizes, lifetimes, a VPC and further grants reach the template', () => {
+  const template = synth(
+    (stack) => ({
+      taskMemoryMb: 3008,
+      taskDiskMb: 4096,
+      driverMemoryMb: 2048,
+      maxConcurrency: 40,
+      scratchLifetime: Duration.days(9),
+      vpc: importedVpc(stack),
+      taskPolicyStatements: [new PolicyStatement({ actions: ['sns:Publish'], resources: ['*'] })],
+    }),
+    (flashover, stack) => new Key(stack, 'Key').grantDecrypt(flashover),
+  );
+  const [task, driver] = handlers(template);
+  expect(task).toMatchObject({
+    MemorySize: 3008,
+    EphemeralStorage: { Size: 4096 },
+    VpcConfig: { SubnetIds: ['subnet-0123456789abcdef0'] },
+  });
+  expect(driver).toMatchObject({
+    MemorySize: 2048,
+    Environment: { Variables: { FLASHOVER_MAX_CONCURRENCY: '40' } },
+  });
+  expect(propertiesOf(template, 'AWS::S3::Bucket')[0].LifecycleConfiguration.Rules).toContainEqual({
+    Prefix: 'shuffle/',
+    ExpirationInDays: 9,
+    Status: 'Enabled',
+  });
+  expect(allowed(template, 'TaskRole')).toMatchObject({
+    'sns:Publish': ['*'],
+    'kms:Decrypt': ['Key'],
+    'ec2:CreateNetworkInterface': ['*'],
+  });
+});
+
+test('grantSubmit allows calling the API and reading the outputs, and no more', () => {
+  const template = synth(undefined, (flashover, stack) =>
+    flashover.grantSubmit(new Role(stack, 'Analyst', { assumedBy: new AccountRootPrincipal() })),
+  );
+  expect(allowed(template, 'Analyst')).toEqual({
+    'execute-api:Invoke': [expect.stringMatching(/:RestApi\/.*prod\/\*\/\*$/)],
+    'cloudformation:DescribeStacks': ['AWS::StackId'],
+  });
+});
+
+test('two can share a stack, whose name then stands for the first', () => {
+  const template = synth(undefined, (_, stack) => new Flashover(stack, 'Second'));
+  expect(handlers(template)).toHaveLength(6);
+  expect(textOf(template.toJSON().Outputs.FlashoverApiUrl.Value)).toMatch(/^https:\/\/RestApi\./);
+});
+
+test.each([
+  [{ taskMemoryMb: 20_000 }, 'taskMemoryMb must be a whole number from 256 to 10240, not 20000.'],
+  [{ taskDiskMb: NaN }, 'taskDiskMb must be a whole number'],
+  [{ maxConcurrency: 1000 }, 'maxConcurrency must be a whole number from 1 to 900'],
+  [{ scratchLifetime: Duration.hours(6) }, 'scratchLifetime must be one or more whole days'],
+  [{ vpcSubnets: {} }, 'vpcSubnets needs vpc'],
+])('refuses bad props: %#', (props, message) => {
+  expect(() => synth(() => props)).toThrow(message);
+});
+
+describe('cdk-nag', () => {
+  function violations(addMore = () => {}) {
+    const app = testApp();
+    const stack = new Stack(app, 'Test');
+    new Flashover(stack, 'Plain');
+    new Flashover(stack, 'Full', {
+      readBuckets: ['input'],
+      writeBuckets: ['output'],
+      vpc: importedVpc(stack),
+    });
+    addMore(stack);
+    Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
+    return () => app.synth();
+  }
+
+  test('finds nothing in the construct', () => {
+    expect(violations()).not.toThrow();
+  });
+
+  test("still finds fault with the user's own resources", () => {
+    expect(violations((stack) => new Bucket(stack, 'Careless'))).toThrow(/AwsSolutions-S1\b/);
+  });
+});
+
+test('each function is bundled with no Docker and no native addon', () => {
+  const app = testApp({ bundle: true });
+  const assets = handlers(Template.fromStack(new FlashoverStack(app, 'Test'))).map(({ Code }) =>
+    readdirSync(join(app.outdir, `asset.${Code.S3Key.replace('.zip', '')}`)),
+  );
+  expect(assets).toEqual([['index.mjs', 'thread.mjs'], ['index.mjs'], ['index.mjs']]);
+});
