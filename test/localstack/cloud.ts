@@ -1,0 +1,24 @@
+import { LambdaClient, ListFunctionsCommand } from '@aws-sdk/client-lambda';
+import { inject } from 'vitest';
+import { createS3Client } from '../../src/store/s3-client.ts';
+import { S3Store } from '../../src/store/s3-store.ts';
+
+/** The deployed stack. Importing this points the test file's SDK clients at LocalStack. */
+export const cloud = inject('cloud');
+Object.assign(process.env, cloud.env);
+
+export const s3 = createS3Client();
+export const stackStore = new S3Store(s3, cloud.stackBucket);
+export const dataStore = new S3Store(s3, cloud.dataBucket);
+
+const { hostname, pathname } = new URL(cloud.apiUrl);
+export const apiUrl = `${cloud.env.AWS_ENDPOINT_URL}/_aws/execute-api/${hostname.split('.')[0]}${pathname}`;
+
+export async function functionName(handler) {
+  const { Functions } = await new LambdaClient().send(new ListFunctionsCommand());
+  return Functions.find(
+    ({ Description, Environment }) =>
+      Description.includes(handler) &&
+      Environment?.Variables.FLASHOVER_BUCKET === cloud.stackBucket,
+  ).FunctionName;
+}
