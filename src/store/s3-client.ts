@@ -1,7 +1,7 @@
 import { S3Client } from '@aws-sdk/client-s3';
 
 /** A driver's invokes share Lambda's 1,024 descriptors with these. */
-export const MAX_S3_SOCKETS = 64;
+const MAX_S3_SOCKETS = 64;
 
 /** A client for buckets in any Region, with credentials and endpoint from the environment. */
 export function createS3Client(): S3Client {
@@ -13,7 +13,7 @@ export function createS3Client(): S3Client {
     // Stand-ins for S3 have no host name for each bucket.
     forcePathStyle: Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL),
     maxAttempts: 6,
-    requestHandler: { httpAgent: agent, httpsAgent: agent, socketTimeout: 60_000 },
+    requestHandler: { httpAgent: agent, httpsAgent: agent, socketTimeout: 20_000 },
     // With it, each large PUT opens a connection of its own, outside the pool.
     expectContinueHeader: false,
     // The signature covers each body already, and a presigned PUT would get an empty one's sum.

@@ -187,3 +187,10 @@ test.each([
   expect(outcome.status).toBe(status);
   expect(errorMessage.endsWith(outcome.detail)).toBe(true);
 });
+
+test('an answer that cannot be fetched costs one attempt, not the job', async () => {
+  const { invoker } = await invokerAnswering((_, response) =>
+    response.end('{"key":"invokes/gone"}'),
+  );
+  expect((await invoker.invoke({}, quietly())).status).toBe('unreachable');
+});

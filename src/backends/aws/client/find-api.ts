@@ -23,7 +23,10 @@ export async function findApi(master: string): Promise<ApiAccess> {
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const stackName = STACK_MASTER.exec(master)?.[1];
   const regionInUrl = API_HOST.exec(new URL(master).hostname)?.groups?.region;
-  const client = new CloudFormationClient(regionInUrl ? { region: regionInUrl } : {});
+  const client = new CloudFormationClient({
+    ...(regionInUrl && { region: regionInUrl }),
+    requestHandler: { connectionTimeout: 10_000, socketTimeout: 20_000 },
+  });
   try {
     const { credentials, sha256 } = client.config;
     const region = await client.config.region().catch((cause: unknown) => {

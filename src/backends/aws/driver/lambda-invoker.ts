@@ -49,8 +49,10 @@ export class LambdaInvoker implements Invoker {
     if (sent.FunctionError) return taskFailureOf(parseJson(sent.Payload!));
 
     const answer = parseJson<Parcel<TaskAnswer>>(sent.Payload!);
-    const { outcome, printed } = await unpack(answer, this.#store);
-    if ('key' in parcel || 'key' in answer) await this.#store.removeFolder(keys.folder);
+    const { outcome, printed } = await unpack(answer, this.#store).catch(lostAnswer);
+    // What cannot be removed now expires within a day or two.
+    if ('key' in parcel || 'key' in answer)
+      await this.#store.removeFolder(keys.folder).catch(() => {});
     for (const entry of printed) onPrint(entry);
     return outcome;
   }
@@ -102,4 +104,8 @@ export class LambdaInvoker implements Invoker {
         'Deploy the stack again.',
     );
   }
+}
+
+function lostAnswer(error: Error): TaskAnswer {
+  return { outcome: { status: 'unreachable', detail: error.message }, printed: [] };
 }

@@ -1,27 +1,21 @@
-import { randomUUID } from 'node:crypto';
 import type { RunOptions } from '../../../plan/task.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { reportError } from '../../../support/error-report.ts';
 import { BackendError } from '../../../support/errors.ts';
 import { JobLogWriter } from '../jobs/job-log.ts';
-import {
-  claimed,
-  ended,
-  isHeldBy,
-  renewed,
-  type Ending,
-  type JobRecord,
-} from '../jobs/job-record.ts';
+import type { Ending } from '../jobs/job-record.ts';
 import type { JobRegistry } from '../jobs/job-registry.ts';
 import { keepResult } from '../jobs/job-result.ts';
 import { checkingEvery } from '../timing.ts';
 import type { Deadline } from '../wire/events.ts';
+import { Lease } from './lease.ts';
 
 const HEARTBEAT_MS = 1000;
+const LOG_FLUSH_MS = 900;
 /** Time to stop the tasks and record why, before Lambda ends the driver. */
 const WIND_DOWN_MS = 10_000;
 
-export interface JobSetting {
+export interface JobContext {
   readonly jobId: string;
   readonly store: ObjectStore;
   readonly registry: JobRegistry;
@@ -33,27 +27,18 @@ export interface JobSetting {
  * another driver has claimed the job, and aborts the work if the job is cancelled or given up.
  */
 export async function runJobOnce(
-  { jobId, store, registry, deadline }: JobSetting,
+  { jobId, store, registry, deadline }: JobContext,
   work: (options: RunOptions) => Promise<Ending>,
 ): Promise<void> {
-  const driverId = randomUUID();
-  const isOurs = (record?: JobRecord) => record !== undefined && isHeldBy(record, driverId);
-  const updateIfOurs: (
-    change: (record: JobRecord, now: number) => JobRecord,
-  ) => Promise<boolean> = async (change) =>
-    isOurs(await registry.update(jobId, (old, now) => (isOurs(old) ? change(old, now) : old)));
-
-  if (!isOurs(await registry.update(jobId, (record, now) => claimed(record, driverId, now))))
-    return;
+  const lease = new Lease(registry, jobId);
+  if (!(await lease.claim())) return;
 
   const log = new JobLogWriter(store, jobId);
   const stop = new AbortController();
 
   async function heartbeat(): Promise<void> {
     if (deadline.getRemainingTimeInMillis() < WIND_DOWN_MS) stop.abort(outOfTime());
-    const logEnd = await log.flush();
-    const stillOurs = await updateIfOurs((record, now) => renewed(record, logEnd, now));
-    if (!stillOurs) stop.abort(new BackendError('The job was cancelled or given up.'));
+    if (!(await lease.renew(log.end))) stop.abort(new BackendError('The job is no longer ours.'));
   }
 
   async function workToAnEnding(): Promise<Ending> {
@@ -66,9 +51,15 @@ export async function runJobOnce(
     }
   }
 
-  const ending = await checkingEvery(HEARTBEAT_MS, heartbeat, workToAnEnding);
-  const logEnd = await log.flush();
-  await updateIfOurs((record, now) => ended(renewed(record, logEnd, now), ending, now));
+  // The log is written apart from the heartbeat, so that a long one cannot cost the lease.
+  async function workAndLog(): Promise<Ending> {
+    const ending = await checkingEvery(LOG_FLUSH_MS, () => log.flush(), workToAnEnding);
+    await log.flush();
+    return ending;
+  }
+
+  const ending = await checkingEvery(HEARTBEAT_MS, heartbeat, workAndLog);
+  await lease.end(ending, log.end);
 }
 
 function outOfTime(): Error {

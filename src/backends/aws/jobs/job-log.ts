@@ -28,6 +28,11 @@ export class JobLogWriter {
     this.#jobId = jobId;
   }
 
+  /** The position after the last chunk written. */
+  get end(): number {
+    return this.#end;
+  }
+
   append({ stream, text }: Printed): void {
     for (const piece of pieces(text)) {
       let chunk = this.#unwritten.at(-1);
@@ -39,8 +44,8 @@ export class JobLogWriter {
     }
   }
 
-  /** Writes what has been appended so far, and gives the log's end. One call at a time. */
-  async flush(): Promise<number> {
+  /** Writes what has been appended so far. One call at a time. */
+  async flush(): Promise<void> {
     for (let left = this.#unwritten.length; left > 0; left--) {
       const oldest = this.#unwritten[0]!;
       oldest.room = 0;
@@ -49,7 +54,6 @@ export class JobLogWriter {
       this.#unwritten.shift();
       this.#end++;
     }
-    return this.#end;
   }
 }
 
