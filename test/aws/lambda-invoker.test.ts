@@ -63,7 +63,7 @@ test('a task near the time limit ends as timed out, with what it printed', async
   expect(onPrint).toHaveBeenCalledExactlyOnceWith({ stream: 'stdout', text: 'started' });
 });
 
-test('an abort stops the task, although Lambda cannot', async () => {
+test('an abort stops the task, although Lambda cannot, and waits until it has', async () => {
   const controller = new AbortController();
   const { invoker, answers } = await invokerRunning((request, options) => {
     controller.abort(new Error('Enough.'));
@@ -72,9 +72,7 @@ test('an abort stops the task, although Lambda cannot', async () => {
   await expect(invoker.invoke({}, { ...quietly(), signal: controller.signal })).rejects.toThrow(
     'Enough.',
   );
-  await vi.waitFor(() => expect(answers[0]).toContain('the driver stopped it'), {
-    timeout: 60_000,
-  });
+  expect(answers[0]).toContain('the driver stopped it');
 });
 
 test('endless printing is cut short, with a notice', async () => {

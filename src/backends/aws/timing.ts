@@ -33,3 +33,22 @@ export async function checkingEvery<T>(
     await checking;
   }
 }
+
+/** Gives `work` a signal that aborts a while after `signal` does, so that it may end tidily. */
+export async function withGrace<T>(
+  signal: AbortSignal,
+  graceMs: number,
+  work: (late: AbortSignal) => Promise<T>,
+): Promise<T> {
+  signal.throwIfAborted();
+  const late = new AbortController();
+  let timer: NodeJS.Timeout | undefined;
+  const startTimer = () => (timer = setTimeout(() => late.abort(signal.reason), graceMs));
+  signal.addEventListener('abort', startTimer);
+  try {
+    return await work(late.signal);
+  } finally {
+    signal.removeEventListener('abort', startTimer);
+    clearTimeout(timer);
+  }
+}

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { RunOptions } from '../../../plan/task.ts';
 import { reviveError } from '../../../support/error-report.ts';
 import { BackendError } from '../../../support/errors.ts';
-import { pause } from '../timing.ts';
+import { pause, withGrace } from '../timing.ts';
 import { hasEnded, type JobStatus, type LogPage } from '../wire/http.ts';
 import type { ApiClient } from './api-client.ts';
 
@@ -18,9 +18,8 @@ export async function runRemoteJob<T>(
   options: RunOptions,
 ): Promise<T> {
   const { signal } = options;
-  signal.throwIfAborted();
   // An abort must not cut this short at once: without the job's id, nothing could cancel it.
-  const { id } = await withGrace(signal, (late) => {
+  const { id } = await withGrace(signal, CANCEL_TIMEOUT_MS, (late) => {
     const headers = { 'idempotency-key': randomUUID() };
     return api.call<{ id: string }>('POST', 'jobs', { body, headers, signal: late });
   });
@@ -49,18 +48,6 @@ async function follow(api: ApiClient, id: string, { signal, onPrint }: RunOption
     }
     if (hasEnded(status)) return status;
     await pause(Math.min((performance.now() - start) / 10, MAX_POLL_INTERVAL_MS), signal);
-  }
-}
-
-/** Gives `work` a signal that aborts a while after `signal` does. */
-async function withGrace<T>(signal: AbortSignal, work: (late: AbortSignal) => Promise<T>) {
-  const late = new AbortController();
-  const onAbort = () => setTimeout(() => late.abort(signal.reason), CANCEL_TIMEOUT_MS).unref();
-  signal.addEventListener('abort', onAbort);
-  try {
-    return await work(late.signal);
-  } finally {
-    signal.removeEventListener('abort', onAbort);
   }
 }
 

@@ -6,13 +6,15 @@ import type { Invoker } from '../../../scheduler/invoker.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { BackendError } from '../../../support/errors.ts';
 import { createLambdaClient } from '../lambda-client.ts';
-import { backoffMs, pause } from '../timing.ts';
+import { backoffMs, pause, withGrace } from '../timing.ts';
 import type { TaskAnswer, TaskEvent } from '../wire/events.ts';
 import { invokeKeys } from '../wire/keys.ts';
 import { MAX_INVOKE_BYTES, pack, parseJson, unpack, type Parcel } from '../wire/parcel.ts';
 import { MAX_TASKS_IN_FLIGHT } from '../wire/settings.ts';
 import { AdaptiveLimit } from './adaptive-limit.ts';
 import { classifyInvokeError, taskFailureOf } from './invoke-failures.ts';
+
+const STOP_WAIT_MS = 4000;
 
 export interface LambdaInvokerOptions {
   readonly functionName: string;
@@ -78,17 +80,25 @@ export class LambdaInvoker implements Invoker {
     }
   }
 
+  /** After an abort it still waits for the task, so that nothing is written after the job ends. */
   async #send(event: TaskEvent, signal: AbortSignal): Promise<Sent> {
-    const request = { FunctionName: this.#functionName, Payload: JSON.stringify(event) };
-    try {
-      return await this.#client.send(new InvokeCommand(request), { abortSignal: signal });
-    } catch (error) {
-      if (signal.aborted || classifyInvokeError(error as Error) === 'may-have-run') {
-        await this.#askToStop(event);
-      }
-      signal.throwIfAborted();
-      return error as Error;
-    }
+    const command = new InvokeCommand({
+      FunctionName: this.#functionName,
+      Payload: JSON.stringify(event),
+    });
+    let asking: Promise<void> | undefined;
+    const askToStop = () => void (asking ??= this.#askToStop(event));
+
+    signal.addEventListener('abort', askToStop);
+    const sent = await withGrace(signal, STOP_WAIT_MS, (abortSignal) =>
+      this.#client.send(command, { abortSignal }),
+    ).catch((error: Error) => error);
+    signal.removeEventListener('abort', askToStop);
+
+    if (sent instanceof Error && classifyInvokeError(sent) === 'may-have-run') askToStop();
+    await asking;
+    signal.throwIfAborted();
+    return sent;
   }
 
   /** Lambda cannot cancel an invoke, so the task watches for this. Failing that, it times out. */

@@ -6,10 +6,10 @@ import { invokeKeys } from '../wire/keys.ts';
 import { MAX_INVOKE_BYTES, pack, unpack, type Parcel } from '../wire/parcel.ts';
 import { PrintedBuffer } from './printed-buffer.ts';
 
-/** Most tasks end sooner than this, and so never ask S3 whether they are still wanted. */
-const CHECK_MS = 2000;
+/** How often a task asks S3 whether it is still wanted. A short one never does. */
+const CHECK_MS = 1000;
 /** Ending before Lambda does keeps what the task printed, and the warm environment. */
-const WIND_DOWN_MS = 2 * CHECK_MS;
+const WIND_DOWN_MS = 4000;
 
 const OUT_OF_TIME: TaskFailure = {
   status: 'timed-out',

@@ -1,0 +1,19 @@
+import { fileURLToPath } from 'node:url';
+import { openStackBucket } from '../src/backends/aws/stack-bucket.ts';
+import { taskFunction } from '../src/backends/aws/task/task-function.ts';
+import { setting } from '../src/backends/aws/wire/settings.ts';
+import { Storage } from '../src/store/storage.ts';
+import { TaskHost } from '../src/task/host.ts';
+
+/** The rest is for buffers, which live outside the heap, and for this thread. */
+const HEAP_SHARE = 0.75;
+
+const { store, userBuckets } = openStackBucket();
+const host = new TaskHost({
+  storage: new Storage(store, { s3: userBuckets }),
+  threadPath: fileURLToPath(new URL('thread.mjs', import.meta.url)),
+  memoryMb: Math.floor(HEAP_SHARE * Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE'))),
+});
+host.warmUp();
+
+export const handler = taskFunction({ store, host });
