@@ -112,7 +112,7 @@ export class FolderStore implements ObjectStore {
 async function readFully(file: FileHandle, position: number, length: number): Promise<Uint8Array> {
   // Outside Buffer's shared pool, so that it can be handed to another thread without a copy.
   const bytes = Buffer.allocUnsafeSlow(length);
-  for (let filled = 0; filled < length; ) {
+  for (let filled = 0; filled < length;) {
     const wanted = Math.min(length - filled, 2 ** 30);
     const { bytesRead } = await file.read(bytes, filled, wanted, position + filled);
     if (bytesRead === 0) return bytes.subarray(0, filled);

@@ -1,0 +1,81 @@
+import type { ClassTable } from './class-table.ts';
+import { decodeFrame, encodeFrame, splitFrames } from './frame.ts';
+
+const FRAME_BYTES = 256 * 1024;
+const FIRST_BATCH = 32;
+const MAX_GROWTH = 16;
+
+/** Learns how many records make about `targetBytes`, starting low in case they are huge. */
+export class BatchSizer {
+  count = FIRST_BATCH;
+  readonly #targetBytes: number;
+
+  constructor(targetBytes: number) {
+    this.#targetBytes = targetBytes;
+  }
+
+  learn(bytesOfLastBatch: number): void {
+    // A record takes room in memory even when it encodes to nothing.
+    const bytes = bytesOfLastBatch + 16 * this.count;
+    this.count = Math.ceil(this.count * Math.min(MAX_GROWTH, this.#targetBytes / bytes));
+  }
+}
+
+/** Turns a stream of records into frames of a handy size. */
+export class RecordEncoder {
+  readonly #sizer = new BatchSizer(FRAME_BYTES);
+  readonly #classes: ClassTable;
+  readonly #emit: (frame: Buffer) => void;
+  readonly #compressed: boolean;
+  #held: unknown[] = [];
+
+  constructor(classes: ClassTable, emit: (frame: Buffer) => void, compressed = false) {
+    this.#classes = classes;
+    this.#emit = emit;
+    this.#compressed = compressed;
+  }
+
+  readonly add = (record: unknown): void => {
+    if (this.#held.push(record) >= this.#sizer.count) this.flush();
+  };
+
+  flush(): void {
+    if (this.#held.length === 0) return;
+    const frame = encodeFrame(this.#held, this.#classes, this.#compressed);
+    this.#held = [];
+    this.#sizer.learn(frame.length);
+    this.#emit(frame);
+  }
+}
+
+export function encodeRecords(records: Iterable<unknown>, classes: ClassTable): Buffer {
+  const frames: Buffer[] = [];
+  const encoder = new RecordEncoder(classes, (frame) => frames.push(frame));
+  for (const record of records) encoder.add(record);
+  encoder.flush();
+  return Buffer.concat(frames);
+}
+
+export function decodeRecords(bytes: Uint8Array, classes: ClassTable): unknown[] {
+  const records: unknown[] = [];
+  for (const frame of splitFrames([bytes])) {
+    for (const record of decodeFrame(frame, classes)) records.push(record);
+  }
+  return records;
+}
+
+/** Makes fresh copies of a value, such as the zero of a fold, which the user's code may change. */
+export function copier<T>(value: T, classes: ClassTable): () => T {
+  if (isPrimitive(value)) return () => value;
+  if (Object.values(value as object).every(isPrimitive)) {
+    const prototype: unknown = Object.getPrototypeOf(value);
+    if (prototype === Array.prototype) return () => (value as unknown[]).slice() as T;
+    if (prototype === Object.prototype) return () => ({ ...value });
+  }
+  const frame = encodeFrame([value], classes);
+  return () => decodeFrame(frame, classes)[0] as T;
+}
+
+function isPrimitive(value: unknown): boolean {
+  return typeof value !== 'object' || value === null;
+}

@@ -1,0 +1,101 @@
+import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
+import { asBuffer } from '../store/payload.ts';
+import { FlashoverError } from '../support/errors.ts';
+import type { ClassTable } from './class-table.ts';
+import { ColumnReader } from './column-reader.ts';
+import { ColumnWriter } from './column-writer.ts';
+import { decodeGeneral, encodeGeneral } from './general-codec.ts';
+
+/*
+ * Stored records are a run of frames. A frame is a header and a body, all little-endian:
+ *
+ *   0  version      1 byte
+ *   1  checksum     4 bytes, the CRC-32 of all that follows it
+ *   5  flags        1 byte
+ *   6  record count 4 bytes
+ *  10  body length  4 bytes
+ */
+const VERSION = 1;
+const At = { checksum: 1, flags: 5, count: 6, bodyLength: 10, body: 14 } as const;
+const Flag = { columns: 1, compressed: 2 } as const;
+
+export class DamagedDataError extends FlashoverError {
+  constructor(fault: string) {
+    super(`Stored records are damaged: ${fault}.`);
+  }
+}
+
+export function encodeFrame(
+  records: readonly unknown[],
+  classes: ClassTable,
+  compressed = false,
+): Buffer {
+  const columns = new ColumnWriter(classes).records(records);
+  const body = columns ?? encodeGeneral(records, classes);
+  const flags = (columns ? Flag.columns : 0) | (compressed ? Flag.compressed : 0);
+  return withHeader(compressed ? deflateRawSync(body, { level: 1 }) : body, flags, records.length);
+}
+
+/** As `encodeFrame` on the pairs, without making them. */
+export function encodePairFrame(
+  keys: readonly unknown[],
+  values: readonly unknown[],
+  classes: ClassTable,
+): Buffer {
+  const columns = new ColumnWriter(classes).pairs(keys, values);
+  if (columns) return withHeader(columns, Flag.columns, keys.length);
+  const pairs = keys.map((key, i) => [key, values[i]]);
+  return withHeader(encodeGeneral(pairs, classes), 0, keys.length);
+}
+
+/** Takes a frame that `splitFrames` has checked. */
+export function decodeFrame(frame: Buffer, classes: ClassTable): unknown[] {
+  const flags = frame[At.flags]!;
+  const stored = frame.subarray(At.body);
+  const body = flags & Flag.compressed ? inflateRawSync(stored) : stored;
+  return flags & Flag.columns
+    ? new ColumnReader(body, classes).records(frame.readUInt32LE(At.count))
+    : decodeGeneral(body, classes);
+}
+
+/** Cuts a run of bytes, arriving in chunks of any size, into frames, and checks each. */
+export function* splitFrames(chunks: Iterable<Uint8Array>): Generator<Buffer> {
+  let held: Uint8Array[] = [];
+  let heldLength = 0;
+  let needed: number = At.body;
+  for (const chunk of chunks) {
+    held.push(chunk);
+    if ((heldLength += chunk.length) < needed) continue;
+    let rest = held.length === 1 ? asBuffer(chunk) : Buffer.concat(held);
+    while (rest.length >= (needed = frameLength(rest))) {
+      yield verified(rest.subarray(0, needed));
+      rest = rest.subarray(needed);
+    }
+    held = rest.length > 0 ? [rest] : [];
+    heldLength = rest.length;
+  }
+  if (heldLength > 0) throw new DamagedDataError('they end early');
+}
+
+/** Until the header is whole, the header's length. */
+function frameLength(bytes: Buffer): number {
+  if (bytes.length < At.body) return At.body;
+  if (bytes[0] !== VERSION) throw new DamagedDataError(`their format version is ${bytes[0]}`);
+  return At.body + bytes.readUInt32LE(At.bodyLength);
+}
+
+function verified(frame: Buffer): Buffer {
+  if (crc32(frame.subarray(At.flags)) === frame.readUInt32LE(At.checksum)) return frame;
+  throw new DamagedDataError('a checksum does not match');
+}
+
+function withHeader(body: Buffer, flags: number, count: number): Buffer {
+  const frame = Buffer.allocUnsafe(At.body + body.length);
+  frame[0] = VERSION;
+  frame[At.flags] = flags;
+  frame.writeUInt32LE(count, At.count);
+  frame.writeUInt32LE(body.length, At.bodyLength);
+  frame.set(body, At.body);
+  frame.writeUInt32LE(crc32(frame.subarray(At.flags)), At.checksum);
+  return frame;
+}

@@ -1,0 +1,61 @@
+import type { ReadOptions } from './object-store.ts';
+import type { Address } from './storage.ts';
+
+/** An operation under way. Calling it blocks the thread until the result is there. */
+export type Pending<T> = () => T;
+
+/** The stores as a task's thread sees them: it starts work, computes on, and blocks when it must. */
+export interface BlockingStore {
+  get(address: Address, options: ReadOptions): Pending<Uint8Array>;
+  /** The bytes are given away: the caller must not touch them again. */
+  put(address: Address, bytes: Uint8Array): Pending<void>;
+  upload(address: Address): BlockingUpload;
+}
+
+export interface BlockingUpload {
+  write(bytes: Uint8Array): Pending<void>;
+  complete(): Pending<void>;
+}
+
+const PIECE_BYTES = 4 * 2 ** 20;
+
+/** Writes one object of any size, sending each piece while the next is being made. */
+export class ObjectWriter {
+  size = 0;
+  readonly #store: BlockingStore;
+  readonly #address: Address;
+  #held: Uint8Array[] = [];
+  #sent = 0;
+  #upload: BlockingUpload | undefined;
+  #lastWrite: Pending<void> | undefined;
+
+  constructor(store: BlockingStore, address: Address) {
+    this.#store = store;
+    this.#address = address;
+  }
+
+  write(bytes: Uint8Array): void {
+    this.#held.push(bytes);
+    this.size += bytes.length;
+    if (this.size - this.#sent >= PIECE_BYTES) this.#send();
+  }
+
+  /** Takes back all that was written, in place of closing. Only for less than one piece. */
+  withdraw(): Buffer {
+    return Buffer.concat(this.#held.splice(0));
+  }
+
+  close(): void {
+    if (!this.#upload) return this.#store.put(this.#address, this.withdraw())();
+    this.#send();
+    this.#lastWrite?.();
+    this.#upload.complete()();
+  }
+
+  #send(): void {
+    this.#upload ??= this.#store.upload(this.#address);
+    this.#lastWrite?.();
+    this.#lastWrite = this.#upload.write(this.withdraw());
+    this.#sent = this.size;
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Any type at all. As the bound of a type parameter, it makes TypeScript infer `[word, 1]` as a
+ * pair instead of as an array of strings or numbers.
+ */
+export type Tupled =
+  readonly [Tupled?, ...Tupled[]] | NonNullable<unknown> | null | undefined | void;
+
+export type Awaitable<T> = T | PromiseLike<T>;
