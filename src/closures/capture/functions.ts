@@ -1,0 +1,208 @@
+import { promisify, types } from 'node:util';
+import type { FunctionSites } from '../function-sites.ts';
+import { isProgramGlobal } from '../runtime/builtins.ts';
+import { inspectFunction, type FunctionInternals } from '../runtime/inspector.ts';
+import { constructorOf, originOf, sourceOf } from '../runtime/origin.ts';
+import {
+  PARENT_CLASS,
+  PRIVATE_STATIC,
+  type FunctionNode,
+  type Node,
+  type Shape,
+  type Value,
+  type Variable,
+} from '../snapshot.ts';
+import { analysisOf, type Analysis, type FreeVariable } from '../syntax/analysis.ts';
+import { WHOLE } from '../syntax/uses.ts';
+import type { Graph } from './graph.ts';
+import { CREATE_IN_TASK, describeShape } from './objects.ts';
+import { usesOfThis } from './parts.ts';
+import type { SharedVariables } from './shared-variables.ts';
+import { Unshippable, type Trail } from './trail.ts';
+
+export interface FunctionGraph extends Graph {
+  readonly sites: FunctionSites;
+  readonly shared: SharedVariables;
+  /** Adds a node that stands for no value of the program. */
+  add(node: Node): Value;
+}
+
+const INTRINSIC_KEYS = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);
+/** What vitest turns `import()` into. */
+const VITE_IMPORT = '__vite_ssr_dynamic_import__';
+
+/** An arrow that captures nothing is the same wherever it comes from. */
+export function isSelfContained(fn: object): boolean {
+  if ('prototype' in fn || Object.keys(fn).length > 0) return false;
+  const { form, variables } = analysisOf(sourceOf(fn));
+  if (form !== 'arrow') return false;
+  const { scopes } = variables.size > 0 ? inspectFunction(fn) : { scopes: [] };
+  return [...variables.keys()].every((name) => !scopes.some(({ object }) => name in object));
+}
+
+/** Describes a function by its source and the variables that it captures. */
+export function describeFunction(
+  fn: object,
+  from: Trail,
+  graph: FunctionGraph,
+  inPackage = false,
+): FunctionNode {
+  const source = sourceOf(fn);
+  const analysis = analysisOf(source);
+  const internals = inspectFunction(fn);
+  const compiled = { source, position: internals.position };
+  const trailOf = (variable: string, offset: number): Trail => ({
+    from,
+    variable,
+    site: { fn: compiled, offset, inPackage },
+  });
+  const { obstacle, expression, strict } = analysis;
+  if (obstacle) throw new Unshippable(trailOf(obstacle.name, obstacle.offset), obstacle);
+
+  const variables = [...analysis.variables].flatMap(
+    ([name, free]) =>
+      describeVariable(name, free, internals, trailOf(name, free.offset), graph) ?? [],
+  );
+  const { name } = fn as { name: unknown };
+  return {
+    kind: 'function',
+    name: typeof name === 'string' ? name : '',
+    site: graph.sites.nameOf(compiled),
+    expression,
+    strict,
+    variables: [...variables, ...classVariables(fn, analysis, internals, from, graph)],
+    ...describeMembers(fn, analysis, from, graph),
+  };
+}
+
+/** Describes a function whose source is Node's or hidden, if it was made in a known way. */
+export function describeOpaqueFunction(fn: object, trail: Trail, graph: Graph): Node {
+  const { bound, scopes } = inspectFunction(fn);
+  if (bound) {
+    const { target, self, args } = bound;
+    const uses = usesOfThis(target) ?? [WHOLE];
+    const [selfRef] = uses.map((use) => graph.ref(self, trail, use));
+    const argRefs = args.map((arg) => graph.ref(arg, trail));
+    return { kind: 'bound', target: graph.ref(target, trail), args: [selfRef, ...argRefs] };
+  }
+  if (scopes[0]?.description === 'Closure (promisify)') {
+    const args = [graph.ref(scopes[0].object.original, trail)];
+    return { kind: 'call', callee: graph.ref(promisify, trail), args };
+  }
+  const isNode = originOf(fn).kind === 'node';
+  throw new Unshippable(
+    trail,
+    isNode || types.isProxy(fn)
+      ? { what: isNode ? "one of Node's internal functions" : 'a Proxy', advice: CREATE_IN_TASK }
+      : {
+          what: 'native code',
+          advice:
+            'Tasks cannot load native addons, so use a JavaScript or WebAssembly package. ' +
+            'If it is a method of a built-in object, call it from an arrow function.',
+        },
+  );
+}
+
+function describeVariable(
+  name: string,
+  { uses, literalArguments, assigned, eager }: FreeVariable,
+  internals: FunctionInternals,
+  trail: Trail,
+  graph: FunctionGraph,
+): Variable | undefined {
+  const depth = internals.scopes.findIndex(({ object }) => name in object);
+  if (depth < 0 && !isProgramGlobal(name)) return undefined;
+  const value: unknown = Reflect.get(internals.scopes[depth]?.object ?? globalThis, name);
+
+  if (name === VITE_IMPORT) return { name, value: graph.add({ kind: 'import' }), eager };
+  if (/^(__)?require$/.test(name) && typeof value === 'function') {
+    return {
+      name,
+      value: describeRequire(value as NodeJS.Require, literalArguments, trail, graph),
+      eager,
+    };
+  }
+  const [ref] = uses.map((use) => graph.ref(value, trail, use));
+  const variable = { name, value: ref, eager };
+  graph.shared.note(variable, value, assigned, internals, depth);
+  return variable;
+}
+
+function describeRequire(
+  require: NodeJS.Require,
+  names: readonly string[],
+  trail: Trail,
+  graph: FunctionGraph,
+): Value {
+  const modules = names.flatMap((name) => {
+    let exports: unknown;
+    try {
+      exports = require(name);
+    } catch {
+      // It may be optional. If it is not, the task's own call says what is missing.
+      return [];
+    }
+    return [[name, graph.ref(exports, { from: trail, key: name })] as const];
+  });
+  return graph.add({ kind: 'require', modules });
+}
+
+function classVariables(
+  fn: object,
+  { variables, privateStatics }: Analysis,
+  { privateFields }: FunctionInternals,
+  trail: Trail,
+  graph: Graph,
+): Variable[] {
+  const extra: Variable[] = [];
+  if (variables.has(PARENT_CLASS)) {
+    const parent: unknown = Object.getPrototypeOf(fn);
+    const value = parent === Function.prototype ? null : graph.ref(parent, trail);
+    extra.push({ name: PARENT_CLASS, value, eager: true });
+  }
+  privateStatics.forEach((key, i) => {
+    const value = graph.ref(privateFields.get(key), { from: trail, key });
+    extra.push({ name: PRIVATE_STATIC + i, value, eager: false });
+  });
+  return extra;
+}
+
+/** What the program has added to the function and to its prototype since defining it. */
+function describeMembers(
+  fn: object,
+  { form, expression, thisUses }: Analysis,
+  trail: Trail,
+  graph: Graph,
+): Shape & { instances?: Shape } {
+  const isClass = form === 'class';
+  const added = (owner: object): PropertyKey[] =>
+    Reflect.ownKeys(owner).filter((key) => {
+      if (owner === fn ? INTRINSIC_KEYS.has(key) : key === 'constructor') return false;
+      return !(isClass && isDefinedBy(expression, Reflect.getOwnPropertyDescriptor(owner, key)!));
+    });
+  const isSpecial = types.isAsyncFunction(fn) || types.isGeneratorFunction(fn);
+  const given: unknown = isClass || isSpecial ? Object.getPrototypeOf(fn) : Function.prototype;
+  const own = describeShape(fn, added(fn), given, trail, graph);
+
+  const { prototype } = fn as { prototype?: object };
+  if (!prototype || isSpecial) return own;
+  if (constructorOf(prototype) !== fn) {
+    const replaced = ['prototype', graph.classRef(prototype, trail)] as const;
+    return { ...own, properties: [...own.properties, replaced] };
+  }
+  const inherited: unknown = isClass ? Object.getPrototypeOf(prototype) : Object.prototype;
+  const instances = describeShape(prototype, added(prototype), inherited, trail, graph);
+  if (isClass || thisUses.length > 0 || instances.properties.length > 0) {
+    graph.classRef(prototype, trail);
+  }
+  return { ...own, instances };
+}
+
+function isDefinedBy(classSource: string, descriptor: PropertyDescriptor): boolean {
+  const methods = Object.values(descriptor).filter((part) => typeof part === 'function');
+  return (
+    !descriptor.enumerable &&
+    methods.length > 0 &&
+    methods.every((method) => classSource.includes(sourceOf(method as object)))
+  );
+}

@@ -1,0 +1,11 @@
+import type { Value } from '../snapshot.ts';
+import type { Use } from '../syntax/uses.ts';
+import type { Trail } from './trail.ts';
+
+/** What describing one value needs from the walk: a way to name the values that it holds. */
+export interface Graph {
+  /** Includes at least as much of the value as `use` reads. The default is all of it. */
+  ref(value: unknown, trail: Trail, use?: Use): Value;
+  /** Includes a prototype, and numbers it as a class that records may belong to. */
+  classRef(prototype: object, trail: Trail): Value;
+}

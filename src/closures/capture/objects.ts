@@ -1,0 +1,124 @@
+import { types } from 'node:util';
+import { CLONED_PROTOTYPES, serialize } from '../../records/clone.ts';
+import { isBuiltinPrototype, prototypeChain } from '../runtime/origin.ts';
+import type { Node, Property, Shape, Value } from '../snapshot.ts';
+import type { Graph } from './graph.ts';
+import { Unshippable, type Trail } from './trail.ts';
+
+export const CREATE_IN_TASK =
+  'Create it inside the function (mapPartitions does that once for each partition), ' +
+  'or capture only the plain data that the function needs.';
+
+/** Describes a whole object that is not a function. */
+export function describeObject(object: object, trail: Trail, graph: Graph): Node {
+  if (isModule(object)) {
+    const properties = Object.entries(object).map(([key, value]): Property => [
+      key,
+      graph.ref(value, { from: trail, key }),
+    ]);
+    return { kind: 'object', properties };
+  }
+  if (types.isProxy(object)) {
+    throw new Unshippable(trail, { what: 'a Proxy', advice: CREATE_IN_TASK });
+  }
+
+  const base = builtinBaseOf(object);
+  if (!CLONED_PROTOTYPES.has(base)) return describeRebuilt(object, trail, graph);
+  const refs = (values: readonly unknown[]): Value[] =>
+    values.map((value, key) => graph.ref(value, { from: trail, key }));
+  const shape = (keys: readonly PropertyKey[]): Shape =>
+    describeShape(object, keys, base, trail, graph);
+
+  if (Array.isArray(object)) {
+    const keys = Reflect.ownKeys(object);
+    const named = keys.slice(keys.lastIndexOf('length') + 1);
+    return { kind: 'array', items: refs(Array.prototype.slice.call(object)), ...shape(named) };
+  }
+  if (types.isMap(object)) {
+    const [keys, items] = [refs([...object.keys()]), refs([...object.values()])];
+    return { kind: 'map', keys, items, ...shape(Reflect.ownKeys(object)) };
+  }
+  if (types.isSet(object)) {
+    return { kind: 'set', items: refs([...object]), ...shape(Reflect.ownKeys(object)) };
+  }
+  if (base === Object.prototype) return { kind: 'object', ...shape(Reflect.ownKeys(object)) };
+  const isIndexed = ArrayBuffer.isView(object) || types.isStringObject(object);
+  return {
+    kind: 'cloned',
+    bytes: serialize(object),
+    ...shape(isIndexed ? [] : Object.keys(object)),
+  };
+}
+
+/** `givenPrototype` is the one that the restored object starts with. */
+export function describeShape(
+  object: object,
+  keys: readonly PropertyKey[],
+  givenPrototype: unknown,
+  trail: Trail,
+  graph: Graph,
+): Shape {
+  const properties = keys.map((key) => describeProperty(object, key, trail, graph));
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  if (prototype === givenPrototype) return { properties };
+  if (typeof prototype === 'function')
+    return { properties, prototype: graph.ref(prototype, trail) };
+  return { properties, prototype: prototype && graph.classRef(prototype, trail) };
+}
+
+export function describeProperty(
+  owner: object,
+  key: PropertyKey,
+  from: Trail,
+  graph: Graph,
+): Property {
+  const trail = { from, key };
+  const descriptor = Reflect.getOwnPropertyDescriptor(owner, key)!;
+  const { enumerable = false, writable = false, get, set } = descriptor;
+  const [keyRef, value] = [graph.ref(key, trail), graph.ref(descriptor.value, trail)];
+  if (enumerable && writable) return [keyRef, value];
+  const accessors = (get ?? set) && ([graph.ref(get, trail), graph.ref(set, trail)] as const);
+  return [keyRef, value, { enumerable, writable, accessors }];
+}
+
+/** A module's getters only stand for its variables, so they are read here and now. */
+export function isModule(object: object): boolean {
+  if (Object.prototype.toString.call(object) === '[object Module]') return true;
+  return (
+    Object.hasOwn(object, '__esModule') || (Object.hasOwn(object, 'default') && hasGetters(object))
+  );
+}
+
+function hasGetters(object: object): boolean {
+  return Object.values(Object.getOwnPropertyDescriptors(object)).some((field) => 'get' in field);
+}
+
+/** The nearest prototype that JavaScript or Node defines. It decides what the object really is. */
+export function builtinBaseOf(object: object): object {
+  for (const prototype of prototypeChain(Object.getPrototypeOf(object) as object | null)) {
+    if (CLONED_PROTOTYPES.has(prototype) || isBuiltinPrototype(prototype)) return prototype;
+  }
+  return Object.prototype;
+}
+
+/** A built-in object whose state is out of reach can still be made again from its settings. */
+function describeRebuilt(object: object, trail: Trail, graph: Graph): Node {
+  const args = constructorArguments(object);
+  if (!args || Object.getPrototypeOf(object) !== builtinBaseOf(object)) {
+    const name = object.constructor.name || 'a built-in class';
+    throw new Unshippable(trail, { what: `an instance of ${name}`, advice: CREATE_IN_TASK });
+  }
+  const callee = graph.ref(object.constructor, trail);
+  return { kind: 'new', callee, args: args.map((arg) => graph.ref(arg, trail)) };
+}
+
+function constructorArguments(object: object): unknown[] | undefined {
+  if (object instanceof URL || object instanceof URLSearchParams) return [object.toString()];
+  if (object instanceof TextEncoder) return [];
+  if (object instanceof TextDecoder) {
+    return [object.encoding, { fatal: object.fatal, ignoreBOM: object.ignoreBOM }];
+  }
+  if (!Object.prototype.toString.call(object).startsWith('[object Intl.')) return undefined;
+  const options = (object as Partial<Intl.Collator>).resolvedOptions?.();
+  return options && [options.locale, options];
+}

@@ -1,0 +1,196 @@
+import { getOrCreate } from '../../support/collections.ts';
+import type { ClassRegistry } from '../class-registry.ts';
+import type { FunctionSites } from '../function-sites.ts';
+import type { PackageExport, Packages } from '../packages/packages.ts';
+import { IN_TASKS, Recipe, type HasTaskForm } from '../recipe.ts';
+import { builtinPathOf } from '../runtime/builtins.ts';
+import { constructorOf, isNative, originOf } from '../runtime/origin.ts';
+import type { ClassEntry, Node, NodeRef, Property, Snapshot, Value } from '../snapshot.ts';
+import { WHOLE, type Use } from '../syntax/uses.ts';
+import {
+  describeFunction,
+  describeOpaqueFunction,
+  isSelfContained,
+  type FunctionGraph,
+} from './functions.ts';
+import { describeObject } from './objects.ts';
+import { describePart, isDivisible } from './parts.ts';
+import { SharedVariables } from './shared-variables.ts';
+import { Unshippable, type Trail } from './trail.ts';
+
+/** What all the snapshots of one application have in common. */
+export interface Surroundings {
+  readonly libraryNames: ReadonlyMap<unknown, string>;
+  readonly classes: ClassRegistry;
+  readonly packages: Packages;
+  readonly sites: FunctionSites;
+}
+
+interface Entry {
+  readonly ref: NodeRef;
+  whole: boolean;
+  /** While only parts are needed: the uses seen so far, and the properties that they read. */
+  parts?: { readonly uses: Set<string>; readonly properties: Property[] };
+}
+
+/** A value of an npm package, which a task should import rather than copy. */
+interface PackageValue {
+  readonly value: object;
+  readonly root: string;
+  readonly ref: NodeRef;
+  readonly trail: Trail;
+}
+
+/** Copies some values, and all that their functions read, into a snapshot. */
+export class Walk implements FunctionGraph {
+  readonly shared = new SharedVariables();
+  readonly sites: FunctionSites;
+  readonly #surroundings: Surroundings;
+  readonly #nodes: Node[] = [];
+  readonly #entries = new Map<unknown, Entry>();
+  readonly #classes = new Map<number, ClassEntry>();
+  /** A queue in place of recursion, since a linked list may be long. */
+  readonly #pending: (() => void)[] = [];
+  readonly #packageValues: PackageValue[] = [];
+
+  constructor(surroundings: Surroundings) {
+    this.#surroundings = surroundings;
+    this.sites = surroundings.sites;
+  }
+
+  /** The program's own values are all copied before this first waits. */
+  async snapshot(values: readonly unknown[], prototypes: Iterable<object>): Promise<Snapshot> {
+    const roots = values.map((value) => this.ref(value, undefined));
+    for (const prototype of prototypes) this.classRef(prototype, undefined);
+    this.#drain();
+    await this.#resolvePackageValues();
+    this.shared.assignCells();
+    return { roots, nodes: this.#nodes, classes: this.#classes };
+  }
+
+  ref(value: unknown, trail: Trail, use: Use = WHOLE): Value {
+    if (typeof value !== 'symbol' && Object(value) !== value) return value as Value;
+    const entry = getOrCreate(this.#entries, value, (): Entry => {
+      return { ref: this.add({ kind: 'object', properties: [] }), whole: false };
+    });
+    if (entry.whole) return entry.ref;
+    if (use.path.length > 0 && this.#isDivisible(value as object)) {
+      this.#includePart(value as object, use, trail, entry);
+    } else {
+      entry.whole = true;
+      this.#pending.push(() => {
+        const node = this.#describe(value as object | symbol, trail, entry.ref);
+        if (node) this.#nodes[entry.ref[0]] = node;
+      });
+    }
+    return entry.ref;
+  }
+
+  classRef(prototype: object, trail: Trail): Value {
+    const { classes } = this.#surroundings;
+    if (!builtinPathOf(prototype)) {
+      getOrCreate(this.#classes, classes.numberOf(prototype), () => ({
+        node: (this.ref(constructorOf(prototype) ?? prototype, trail) as NodeRef)[0],
+        unstorable: classes.whyUnstorable(prototype),
+      }));
+    }
+    return this.ref(prototype, trail);
+  }
+
+  add(node: Node): NodeRef {
+    return [this.#nodes.push(node) - 1];
+  }
+
+  #drain(): void {
+    for (const work of this.#pending) work();
+    this.#pending.length = 0;
+  }
+
+  #isDivisible(value: object): boolean {
+    return isDivisible(value) && !(IN_TASKS in value);
+  }
+
+  #includePart(object: object, use: Use, trail: Trail, entry: Entry): void {
+    const { uses, properties } = (entry.parts ??= { uses: new Set<string>(), properties: [] });
+    const useKey = JSON.stringify(use);
+    if (uses.has(useKey)) return;
+    uses.add(useKey);
+    this.#nodes[entry.ref[0]] = { kind: 'object', properties };
+    this.#pending.push(() => {
+      const property = entry.whole ? undefined : describePart(object, use, trail, this);
+      if (property && !properties.some(([key]) => key === property[0])) properties.push(property);
+    });
+  }
+
+  /** Nothing for a package's value, whose node is settled later. */
+  #describe(value: object | symbol, trail: Trail, ref: NodeRef): Node | undefined {
+    if (typeof value === 'symbol') return describeSymbol(value);
+    const name = this.#surroundings.libraryNames.get(value);
+    if (name !== undefined) return this.#asClass(value, trail, { kind: 'library', name });
+    if (value instanceof Recipe || IN_TASKS in value) return this.#describeRecipe(value, trail);
+    const isFunction = typeof value === 'function';
+    if (isFunction && !isNative(value) && isSelfContained(value)) {
+      return describeFunction(value, trail, this);
+    }
+
+    const builtin = builtinPathOf(value);
+    if (builtin) return { kind: 'builtin', ...builtin };
+    const owner = isFunction ? undefined : constructorOf(value);
+    if (owner) {
+      this.classRef(value, trail);
+      return { kind: 'prototype', owner: this.ref(owner, trail) };
+    }
+
+    const origin = isFunction ? originOf(value) : undefined;
+    const root =
+      origin?.kind === 'package' ? origin.root : this.#surroundings.packages.rootExporting(value);
+    if (root !== undefined) return void this.#packageValues.push({ value, root, ref, trail });
+    if (!origin) return describeObject(value, trail, this);
+    return origin.kind === 'user'
+      ? describeFunction(value, trail, this)
+      : describeOpaqueFunction(value, trail, this);
+  }
+
+  #describeRecipe(value: object, trail: Trail): Node {
+    const form = value instanceof Recipe ? value : (value as HasTaskForm)[IN_TASKS]();
+    if (!(form instanceof Recipe)) throw new Unshippable(trail, form);
+    const args = form.args.map((arg) => this.ref(arg, trail));
+    return { kind: 'call', callee: this.ref(form.make, trail), args };
+  }
+
+  /** An imported class may have instances among the records, as a copied one may. */
+  #asClass(value: object, trail: Trail, node: Node): Node {
+    const { prototype } = value as { prototype?: unknown };
+    if (typeof prototype === 'object' && prototype && Reflect.ownKeys(prototype).length > 1) {
+      this.classRef(prototype, trail);
+    }
+    return node;
+  }
+
+  async #resolvePackageValues(): Promise<void> {
+    const { packages } = this.#surroundings;
+    const imports: (PackageValue & { found: PackageExport })[] = [];
+    // The list grows as copied functions reach further values.
+    for (const packageValue of this.#packageValues) {
+      const { value, root, ref, trail } = packageValue;
+      const found = await packages.find(value, root, trail);
+      if (found) imports.push({ ...packageValue, found });
+      // A function that a package made on request, as `memoize` does, can only be copied.
+      this.#nodes[ref[0]] = found
+        ? this.#asClass(value, trail, this.#nodes[ref[0]]!)
+        : describeFunction(value, trail, this, true);
+      this.#drain();
+    }
+    const entries = await packages.include(imports);
+    imports.forEach(({ ref, found }, i) => {
+      this.#nodes[ref[0]] = { kind: 'package', entry: entries[i]!, path: found.path };
+    });
+  }
+}
+
+function describeSymbol(symbol: symbol): Node {
+  const builtin = builtinPathOf(symbol);
+  if (builtin) return { kind: 'builtin', ...builtin };
+  const registered = Symbol.keyFor(symbol) !== undefined;
+  return { kind: 'symbol', description: symbol.description, registered };
+}

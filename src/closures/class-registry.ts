@@ -1,0 +1,48 @@
+import { unstorableClass, type ClassTable } from '../records/class-table.ts';
+import { getOrCreate } from '../support/collections.ts';
+import { constructorOf, isBuiltinPrototype, prototypeChain, sourceOf } from './runtime/origin.ts';
+import { analysisOf } from './syntax/analysis.ts';
+
+/** Built-in classes whose subclasses the record codec restores. */
+const EXTENSIBLE = new Set<unknown>(
+  [Object, Array, Map, Set, Date, RegExp, Error, RangeError, SyntaxError, TypeError].map(
+    ({ prototype }) => prototype,
+  ),
+);
+
+/** The program's side of the numbering of classes. Snapshots carry the numbers to the tasks. */
+export class ClassRegistry implements ClassTable {
+  readonly #prototypes: object[] = [];
+  readonly #numbers = new Map<object, number>();
+  readonly #faults = new Map<object, string>();
+
+  numberOf(prototype: object): number {
+    return getOrCreate(this.#numbers, prototype, () => this.#prototypes.push(prototype) - 1);
+  }
+
+  /** Why an instance could not be made again from its fields, if it could not. */
+  whyUnstorable(prototype: object): string | undefined {
+    return getOrCreate(this.#faults, prototype, () => findFault(prototype)) || undefined;
+  }
+
+  idOf(prototype: object): number {
+    const fault = this.whyUnstorable(prototype);
+    if (fault) throw unstorableClass(prototype, fault);
+    return this.numberOf(prototype);
+  }
+
+  prototypeOf(id: number): object {
+    return this.#prototypes[id]!;
+  }
+}
+
+function findFault(prototype: object): string {
+  for (const link of prototypeChain(prototype)) {
+    if (EXTENSIBLE.has(link)) break;
+    if (isBuiltinPrototype(link)) return 'its state is inside JavaScript or Node';
+    const owner = constructorOf(link);
+    const source = owner ? sourceOf(owner) : '';
+    if (source.includes('#') && analysisOf(source).hasPrivateState) return 'it has #private state';
+  }
+  return '';
+}

@@ -1,0 +1,45 @@
+import type { Plugin } from 'esbuild';
+import { LIBRARY_GLOBAL } from '../recipe.ts';
+import type { PackageExport } from './exports.ts';
+
+export type BundleEntry = Pick<PackageExport, 'file' | 'name'>;
+
+const COMMON_JS_GLOBALS = `
+import { createRequire as createRequire$ } from 'node:module';
+const require = createRequire$(import.meta.url);
+const { filename: __filename, dirname: __dirname } = import.meta;`;
+
+/** A package that imports `flashover` gets the task's own classes, and no second engine. */
+const taskLibrary: Plugin = {
+  name: 'task-library',
+  setup(build) {
+    const namespace = 'task-library';
+    const contents = `module.exports = globalThis[Symbol.for(${JSON.stringify(LIBRARY_GLOBAL)})];`;
+    build.onResolve({ filter: /^flashover$/ }, ({ path }) => ({ path, namespace }));
+    build.onLoad({ filter: /./, namespace }, () => ({ contents }));
+  },
+};
+
+/** One ES module, whose default export lists the entries' values. */
+export async function bundle(entries: readonly BundleEntry[]): Promise<Uint8Array> {
+  const imports = entries.map(({ file, name }, i) =>
+    name === undefined
+      ? `const entry${i} = require(${JSON.stringify(file)});`
+      : `import { ${JSON.stringify(name)} as entry${i} } from ${JSON.stringify(file)};`,
+  );
+  const list = `export default [${entries.map((_, i) => `entry${i}`).join()}];`;
+  const { build } = await import('esbuild');
+  const { outputFiles } = await build({
+    stdin: { contents: [...imports, list].join('\n'), resolveDir: process.cwd() },
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    // As Node resolves, without the `module` condition that bundlers add.
+    conditions: ['node'],
+    banner: { js: COMMON_JS_GLOBALS },
+    plugins: [taskLibrary],
+    write: false,
+    logLevel: 'silent',
+  });
+  return outputFiles[0]!.contents;
+}

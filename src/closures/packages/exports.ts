@@ -1,0 +1,89 @@
+import { createRequire } from 'node:module';
+import { packageRootOf } from '../runtime/origin.ts';
+import { loadedScripts, pathOf } from '../runtime/scripts.ts';
+
+/** A place where a package offers a value. */
+export interface PackageExport {
+  readonly file: string;
+  /** The export of an ES module. For a CommonJS module, nothing: the path starts at `exports`. */
+  readonly name?: string;
+  readonly path: readonly string[];
+}
+
+const { cache: commonJsModules } = createRequire(import.meta.url);
+
+const exported = new WeakMap<object, PackageExport>();
+const searchedFiles = new Map<string, Promise<void>>();
+const seenCommonJs = { count: 0, roots: new WeakMap<object, string>() };
+
+/** The folder of the CommonJS package that has this very object as some file's `exports`. */
+export function rootExporting(value: object): string | undefined {
+  return seenCommonJs.roots.get(value);
+}
+
+/** Brings `rootExporting` up to date with what the program has loaded. */
+export function noteCommonJsModules(): void {
+  const files = Object.keys(commonJsModules);
+  if (files.length === seenCommonJs.count) return;
+  seenCommonJs.count = files.length;
+  for (const file of files) {
+    const root = packageRootOf(file);
+    const exports: unknown = commonJsModules[file]?.exports;
+    if (!root || !isObject(exports) || file.endsWith('.json') || seenCommonJs.roots.has(exports))
+      continue;
+    seenCommonJs.roots.set(exports, root);
+    note(exports, { file, path: [] });
+  }
+}
+
+/** Searches the package's loaded files, its entry first, since that one sets the package up. */
+export async function findExport(value: object, root: string): Promise<PackageExport | undefined> {
+  for (const { url } of exported.has(value) ? [] : loadedScripts()) {
+    if (!url.includes('node_modules') || packageRootOf(pathOf(url)) !== root) continue;
+    if (!searchedFiles.has(url)) searchedFiles.set(url, search(url));
+    await searchedFiles.get(url);
+    if (exported.has(value)) break;
+  }
+  return exported.get(value);
+}
+
+export function loadedAddonIn(root: string): string | undefined {
+  return Object.keys(commonJsModules).find(
+    (file) => file.endsWith('.node') && file.startsWith(root),
+  );
+}
+
+async function search(url: string): Promise<void> {
+  const file = pathOf(url);
+  const commonJs = commonJsModules[file];
+  // Importing what is loaded already runs nothing. A script that is no module has no exports.
+  const exports: unknown = commonJs ? commonJs.exports : await import(url).catch(() => undefined);
+  const members = membersOf(exports).map(([key, value]) => {
+    const place = commonJs ? { file, path: [key] } : { file, name: key, path: [] };
+    note(value, place);
+    return { value, place };
+  });
+  for (const { value: holder, place } of members) {
+    for (const [key, value] of membersOf(holder))
+      note(value, { ...place, path: [...place.path, key] });
+  }
+}
+
+function note(value: object, place: PackageExport): void {
+  if (!exported.has(value)) exported.set(value, place);
+}
+
+function membersOf(holder: unknown): [string, object][] {
+  if (!isObject(holder) || Array.isArray(holder) || ArrayBuffer.isView(holder)) return [];
+  const isCompiledModule = Object.hasOwn(holder, '__esModule');
+  return Object.getOwnPropertyNames(holder).flatMap((key): [string, object][] => {
+    const value: unknown = isCompiledModule
+      ? Reflect.get(holder, key)
+      : Object.getOwnPropertyDescriptor(holder, key)?.value;
+    return isObject(value) ? [[key, value]] : [];
+  });
+}
+
+function isObject(value: unknown): value is object {
+  return Object(value) === value;
+}

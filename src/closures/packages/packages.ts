@@ -1,0 +1,72 @@
+import { basename } from 'node:path';
+import type { BuildFailure } from 'esbuild';
+import { Unshippable, type Trail } from '../capture/trail.ts';
+import { bundle, type BundleEntry } from './bundle.ts';
+import { findExport, loadedAddonIn, rootExporting, type PackageExport } from './exports.ts';
+
+export type { PackageExport };
+
+export interface PackageImport {
+  readonly found: PackageExport;
+  readonly trail: Trail;
+}
+
+const NO_ADDONS = 'Tasks cannot load native addons, so use a JavaScript or WebAssembly package.';
+
+/** The npm modules that an application's tasks need, as one bundle that only grows. */
+export class Packages {
+  bundle: Uint8Array | undefined;
+  #entries: readonly BundleEntry[] = [];
+  #lastBuild: Promise<unknown> = Promise.resolve();
+
+  rootExporting(value: object): string | undefined {
+    return rootExporting(value);
+  }
+
+  async find(value: object, root: string, trail: Trail): Promise<PackageExport | undefined> {
+    const addon = loadedAddonIn(root);
+    if (addon === undefined) return findExport(value, root);
+    const what = `part of a package with a native addon (${basename(addon)})`;
+    throw new Unshippable(trail, { what, advice: NO_ADDONS });
+  }
+
+  /** Gives each import's position in the bundle. A failure leaves the bundle as it was. */
+  include(imports: readonly PackageImport[]): Promise<number[]> {
+    const build = this.#lastBuild.then(() => this.#extend(imports));
+    this.#lastBuild = build.catch(() => {});
+    return build;
+  }
+
+  async #extend(imports: readonly PackageImport[]): Promise<number[]> {
+    const entries = [...this.#entries];
+    const positions = imports.map(({ found: { file, name } }) => {
+      const position = entries.findIndex((entry) => entry.file === file && entry.name === name);
+      return position >= 0 ? position : entries.push({ file, name }) - 1;
+    });
+    if (entries.length === this.#entries.length) return positions;
+    try {
+      this.bundle = await bundle(entries);
+    } catch (error) {
+      throw (await blame(imports)) ?? error;
+    }
+    this.#entries = entries;
+    return positions;
+  }
+}
+
+/** Bundles the imports one by one, to name the variable that brings in the fault. */
+async function blame(imports: readonly PackageImport[]): Promise<Unshippable | undefined> {
+  for (const { found, trail } of imports) {
+    const fault = await bundle([found]).then(
+      () => undefined,
+      (failure: Partial<BuildFailure>) => failure.errors?.[0]?.text,
+    );
+    if (fault === undefined) continue;
+    const advice = fault.includes('.node') ? NO_ADDONS : 'Install what it lacks, or use another.';
+    return new Unshippable(trail, {
+      what: `part of a package that cannot be bundled (${fault})`,
+      advice,
+    });
+  }
+  return undefined;
+}

@@ -1,0 +1,40 @@
+/** A value that a task makes by calling one of the engine's own functions. */
+export class Recipe<T = unknown> {
+  readonly make: (...args: never[]) => T;
+  readonly args: readonly unknown[];
+
+  constructor(make: (...args: never[]) => T, args: readonly unknown[]) {
+    this.make = make;
+    this.args = args;
+  }
+}
+
+/** A value, or the way to make it in a task. */
+export type Shippable<T> = T | Recipe<T>;
+
+/** Stands for `make(...args)` in a task. `make` is in the task library; `args` are shipped. */
+export function recipe<Args extends unknown[], T>(
+  make: (...args: Args) => T,
+  ...args: NoInfer<{ [I in keyof Args]: Shippable<Args[I]> }>
+): Recipe<T> {
+  return new Recipe(make as unknown as (...args: never[]) => T, args);
+}
+
+/** Why something cannot be shipped. It reads as "`x` is <what>. <advice>". */
+export interface Refusal {
+  readonly what: string;
+  readonly advice: string;
+}
+
+/** The engine's own objects have this method, which says what a task gets in their place. */
+export const IN_TASKS: unique symbol = Symbol('flashover.inTasks');
+
+export interface HasTaskForm {
+  [IN_TASKS](): Recipe | Refusal;
+}
+
+/** The engine's functions and classes that every task has already, by name. */
+export type Library = Readonly<Record<string, object>>;
+
+/** Where a task keeps the library, for npm packages that import `flashover`. */
+export const LIBRARY_GLOBAL = 'flashover.library';

@@ -1,0 +1,52 @@
+import { evaluate } from '../../support/evaluate.ts';
+import { SET_PRIVATE_STATICS, type FunctionNode } from '../snapshot.ts';
+
+export interface Cell {
+  value?: unknown;
+}
+
+/** The function, and the way to set its variables, in the order of its node. */
+export type Definition = [fn: object, setVariables: (...values: unknown[]) => void];
+
+type Factory = (shared: object) => (...eagerValues: unknown[]) => Definition;
+
+/**
+ * Evaluates a function in a scope of its own. Its variables are set afterwards, because they may
+ * lead back to it. Those that it shares with other functions live in cells.
+ */
+export function defineFunction(
+  { name, site, expression, strict, variables }: FunctionNode,
+  eagerValues: readonly unknown[],
+  cellOf: (number: number) => Cell,
+): Definition {
+  const shared = Object.create(null) as object;
+  for (const variable of variables) {
+    if (variable.cell === undefined || variable.eager) continue;
+    const cell = cellOf(variable.cell);
+    Object.defineProperty(shared, variable.name, {
+      get: () => cell.value,
+      set: (value) => (cell.value = value),
+    });
+  }
+
+  const parameters = variables.map((variable, i) =>
+    variable.name in shared ? `$${i}$` : variable.name,
+  );
+  // `with` slows every lookup that passes through it, so only those that need it get it.
+  const scope = Reflect.ownKeys(shared).length > 0 ? 'with (arguments[0])' : '';
+  const head = `${strict ? '"use strict";' : ''} let ${SET_PRIVATE_STATICS};`;
+  const assign = `[${variables.map((variable) => variable.name).join()}] = arguments`;
+  const factory = evaluate<Factory>(
+    `(function () { ${scope} return function (${parameters.join()}) { ${head} return [\n` +
+      `${expression}\n` +
+      `, function () { ${assign}; ${SET_PRIVATE_STATICS}?.(); }]; }; })\n` +
+      `//# sourceURL=${site}`,
+  );
+
+  const definition = factory(shared)(...eagerValues);
+  const [fn] = definition;
+  if (typeof (fn as { name: unknown }).name === 'string') {
+    Object.defineProperty(fn, 'name', { value: name });
+  }
+  return definition;
+}

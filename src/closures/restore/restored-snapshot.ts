@@ -1,0 +1,200 @@
+import { createRequire, isBuiltin } from 'node:module';
+import { deserialize } from '../../records/clone.ts';
+import { getOrCreate } from '../../support/collections.ts';
+import { ClosureError } from '../../support/errors.ts';
+import type { Library } from '../recipe.ts';
+import {
+  PARENT_CLASS,
+  PROMISIFIED,
+  type FunctionNode,
+  type Node,
+  type ObjectNode,
+  type Shape,
+  type Snapshot,
+  type Value,
+} from '../snapshot.ts';
+import { defineFunction, type Cell } from './define-function.ts';
+import type { TaskClasses } from './task-classes.ts';
+
+/** What a task has that snapshots refer to. */
+export interface TaskSurroundings {
+  readonly library: Library;
+  readonly packages: readonly unknown[];
+  readonly classes: TaskClasses;
+}
+
+type Callable = ((...args: unknown[]) => unknown) & (new (...args: unknown[]) => unknown);
+
+const require = createRequire(import.meta.url);
+
+/** Makes a snapshot's values anew, for one task, as they are asked for. */
+export class RestoredSnapshot {
+  readonly #snapshot: Snapshot;
+  readonly #surroundings: TaskSurroundings;
+  readonly #classIds: ReadonlyMap<number, number>;
+  readonly #values = new Map<number, unknown>();
+  readonly #cells = new Map<number, Cell>();
+  /** Objects are made empty and filled later, which is how cycles close. */
+  #fills: (() => void)[] = [];
+
+  constructor(snapshot: Snapshot, surroundings: TaskSurroundings) {
+    this.#snapshot = snapshot;
+    this.#surroundings = surroundings;
+    this.#classIds = new Map([...snapshot.classes].map(([id, { node }]) => [node, id]));
+  }
+
+  root(position: number): unknown {
+    return this.#filled(this.#snapshot.roots[position]);
+  }
+
+  defineClass(id: number): void {
+    this.#filled([this.#snapshot.classes.get(id)!.node]);
+  }
+
+  #filled(value: Value): unknown {
+    const outerFills = this.#fills;
+    this.#fills = [];
+    const result = this.#made(value);
+    for (const fill of this.#fills) fill();
+    this.#fills = outerFills;
+    return result;
+  }
+
+  readonly #made = (value: Value): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    const [position] = value;
+    if (!this.#values.has(position)) this.#values.set(position, this.#makeAt(position));
+    return this.#values.get(position);
+  };
+
+  /** A task defines each class once, so that `instanceof` holds across its snapshots. */
+  #makeAt(position: number): unknown {
+    const node = this.#snapshot.nodes[position]!;
+    const id = this.#classIds.get(position);
+    if (id === undefined) return this.#make(node);
+    const { classes } = this.#surroundings;
+    const known = classes.known(id);
+    if (known) return node.kind === 'object' ? known : known.constructor;
+
+    const made = this.#make(node) as { prototype: object };
+    const prototype = typeof made === 'function' ? (made as { prototype: object }).prototype : made;
+    classes.define(id, prototype, this.#snapshot.classes.get(id)!.unstorable);
+    return made;
+  }
+
+  #make(node: Node): unknown {
+    switch (node.kind) {
+      case 'function':
+        return this.#makeFunction(node);
+      case 'bound':
+        return Reflect.apply(
+          Function.prototype.bind as Callable,
+          this.#made(node.target),
+          node.args.map(this.#made),
+        );
+      case 'call':
+      case 'new': {
+        const callee = this.#filled(node.callee) as Callable;
+        const args = node.args.map((arg) => this.#filled(arg));
+        return node.kind === 'new' ? new callee(...args) : callee(...args);
+      }
+      case 'prototype':
+        return (this.#made(node.owner) as Callable).prototype;
+      case 'symbol':
+        return node.registered ? Symbol.for(node.description!) : Symbol(node.description);
+      case 'library':
+        return this.#surroundings.library[node.name];
+      case 'builtin':
+        return follow(node.module ? require(node.module) : globalThis, node.path);
+      case 'package':
+        return follow(this.#surroundings.packages[node.entry], node.path);
+      case 'require':
+        return this.#makeRequire(new Map(node.modules));
+      case 'import':
+        return (name: string): Promise<unknown> => import(name);
+      default:
+        return this.#makeObject(node);
+    }
+  }
+
+  #makeFunction(node: FunctionNode): object {
+    const [fn, setVariables] = defineFunction(
+      node,
+      node.variables.map(({ name, value, eager }) => {
+        // A parent's own variables may lead back to this class, so it is filled later too.
+        if (name === PARENT_CLASS) return this.#made(value);
+        return eager ? this.#filled(value) : undefined;
+      }),
+      (number) => getOrCreate(this.#cells, number, () => ({})),
+    );
+    this.#fills.push(() => {
+      setVariables(...node.variables.map(({ value }) => this.#made(value)));
+      this.#fillShape(fn, node);
+      if (node.instances) this.#fillShape((fn as Callable).prototype as object, node.instances);
+    });
+    return fn;
+  }
+
+  #makeObject(node: ObjectNode): object {
+    const object = emptyObject(node);
+    this.#fills.push(() => {
+      if (node.kind === 'array') {
+        node.items.forEach((item, i) => ((object as unknown[])[i] = this.#made(item)));
+        (object as unknown[]).length = node.items.length;
+      } else if (node.kind === 'set') {
+        for (const item of node.items) (object as Set<unknown>).add(this.#made(item));
+      } else if (node.kind === 'map') {
+        const map = object as Map<unknown, unknown>;
+        node.keys.forEach((key, i) => map.set(this.#made(key), this.#made(node.items[i])));
+      }
+      this.#fillShape(object, node);
+    });
+    return object;
+  }
+
+  #fillShape(object: object, { prototype, properties }: Shape): void {
+    for (const [keyValue, value, attributes] of properties) {
+      const key = this.#made(keyValue) as PropertyKey;
+      const { enumerable = true, writable = true, accessors } = attributes ?? {};
+      const [get, set] = (accessors?.map(this.#made) ?? []) as (() => unknown)[];
+      const content = accessors ? { get, set } : { value: this.#made(value), writable };
+      const isFixed = key === 'prototype' && typeof object === 'function' && key in object;
+      Object.defineProperty(
+        object,
+        key,
+        isFixed ? content : { ...content, enumerable, configurable: true },
+      );
+    }
+    if (prototype !== undefined) Object.setPrototypeOf(object, this.#made(prototype) as object);
+  }
+
+  #makeRequire(modules: ReadonlyMap<string, Value>): (name: string) => unknown {
+    return (name) => {
+      if (modules.has(name)) return this.#filled(modules.get(name));
+      if (isBuiltin(name)) return require(name) as unknown;
+      throw new ClosureError(
+        `The module "${name}" was not sent to the tasks. Install it, and name it in a plain ` +
+          'string or require it outside the function.',
+      );
+    };
+  }
+}
+
+function emptyObject(node: ObjectNode): object {
+  if (node.kind === 'cloned') return deserialize(node.bytes) as object;
+  if (node.kind === 'object') return {};
+  return node.kind === 'array' ? [] : node.kind === 'set' ? new Set() : new Map();
+}
+
+function follow(start: unknown, path: readonly string[]): unknown {
+  const found = path.reduce<unknown>(
+    (holder, key) =>
+      Reflect.get(Object(holder) as object, key === PROMISIFIED ? Symbol.for(key) : key),
+    start,
+  );
+  if (found !== undefined) return found;
+  throw new ClosureError(
+    `A function uses ${path.join('.')}, which the task lacks. If the program added it to a ` +
+      'built-in object or a package, make it an ordinary function instead.',
+  );
+}

@@ -1,0 +1,110 @@
+import { Session, type Runtime } from 'node:inspector';
+import { runInThisContext } from 'node:vm';
+
+/** A place in a loaded script. Lines and columns count from 0. */
+export interface ScriptPosition {
+  readonly scriptId: string;
+  readonly lineNumber: number;
+  readonly columnNumber: number;
+}
+
+export interface Scope {
+  /** V8's label, such as `Module` or `Closure (main)`. */
+  readonly description: string;
+  /** A copy of the variables that some function captures. */
+  readonly object: Readonly<Record<string, unknown>>;
+}
+
+export interface FunctionInternals {
+  /** Absent for native and bound functions. */
+  readonly position?: ScriptPosition;
+  /** Innermost first, without the global scope. */
+  readonly scopes: readonly Scope[];
+  readonly bound?: { readonly target: object; readonly self: unknown; readonly args: unknown[] };
+  /** The values of a class's `static #fields`. */
+  readonly privateFields: ReadonlyMap<string, unknown>;
+}
+
+interface Properties {
+  internalProperties?: Runtime.InternalPropertyDescriptor[];
+  privateProperties?: Runtime.InternalPropertyDescriptor[];
+}
+
+const OBJECT_GROUP = 'flashover';
+
+/** Carries values between this program and the inspector, which knows them only by id. */
+const tray: { value?: unknown } = {};
+let connection: { session: Session; trayId: string } | undefined;
+
+/** What JavaScript itself will not tell about a function. */
+export function inspectFunction(fn: object): FunctionInternals {
+  try {
+    const { internalProperties = [], privateProperties = [] } = post<Properties>(
+      'Runtime.getProperties',
+      { objectId: toRemote(fn).objectId, ownProperties: true },
+    );
+    const internal = (name: string): Runtime.RemoteObject | undefined =>
+      internalProperties.find((property) => property.name === `[[${name}]]`)?.value;
+    const scopes = Array.from((fromRemote(internal('Scopes')) ?? []) as ArrayLike<Scope>);
+    const target = fromRemote(internal('TargetFunction')) as object | undefined;
+    return {
+      position: internal('FunctionLocation')?.value as ScriptPosition | undefined,
+      scopes: scopes.filter(({ description }) => description !== 'Global'),
+      bound: target && {
+        target,
+        self: fromRemote(internal('BoundThis')),
+        args: Array.from(fromRemote(internal('BoundArgs')) as ArrayLike<unknown>),
+      },
+      privateFields: new Map(privateProperties.map(({ name, value }) => [name, fromRemote(value)])),
+    };
+  } finally {
+    tray.value = undefined;
+    post('Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP });
+  }
+}
+
+export function inspectorSession(): Session {
+  return connect().session;
+}
+
+/** A session on the same thread answers before `post` returns. */
+export function post<Reply>(method: string, params?: object, session = inspectorSession()): Reply {
+  let answer: { error: Error | null; reply?: object } | undefined;
+  session.post(method, params, (error, reply) => (answer = { error, reply }));
+  if (answer!.error) throw answer!.error;
+  return answer!.reply as Reply;
+}
+
+function connect(): { session: Session; trayId: string } {
+  if (connection) return connection;
+  const session = new Session();
+  session.connect();
+  const inspectedGlobal = runInThisContext('globalThis') as { flashoverTray?: object };
+  inspectedGlobal.flashoverTray = tray;
+  const request = { expression: 'flashoverTray' };
+  const { result } = post<Runtime.EvaluateReturnType>('Runtime.evaluate', request, session);
+  delete inspectedGlobal.flashoverTray;
+  return (connection = { session, trayId: result.objectId! });
+}
+
+function toRemote(value: object): Runtime.RemoteObject {
+  tray.value = value;
+  return callOnTray('function () { return this.value; }', []);
+}
+
+function fromRemote(remote: Runtime.RemoteObject | undefined): unknown {
+  if (!remote) return undefined;
+  const { objectId, unserializableValue } = remote;
+  if (objectId === undefined && unserializableValue === undefined) return remote.value;
+  callOnTray('function (value) { this.value = value; }', [{ objectId, unserializableValue }]);
+  return tray.value;
+}
+
+function callOnTray(code: string, args: Runtime.CallArgument[]): Runtime.RemoteObject {
+  return post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', {
+    objectId: connect().trayId,
+    objectGroup: OBJECT_GROUP,
+    functionDeclaration: code,
+    arguments: args,
+  }).result;
+}

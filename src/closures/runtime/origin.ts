@@ -1,0 +1,55 @@
+import { getOrCreate } from '../../support/collections.ts';
+import { inspectFunction } from './inspector.ts';
+import { pathOf, scriptById } from './scripts.ts';
+
+/** Who wrote a function. */
+export type Origin =
+  | { readonly kind: 'user' | 'node' | 'native' }
+  | { readonly kind: 'package'; readonly root: string };
+
+const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
+
+const origins = new WeakMap<object, Origin>();
+
+export function originOf(fn: object): Origin {
+  return getOrCreate(origins, fn, (): Origin => {
+    if (isNative(fn)) return { kind: 'native' };
+    const { position } = inspectFunction(fn);
+    const url = (position && scriptById(position.scriptId)?.url) ?? '';
+    if (url.startsWith('node:')) return { kind: 'node' };
+    const root = packageRootOf(pathOf(url));
+    return root === undefined ? { kind: 'user' } : { kind: 'package', root };
+  });
+}
+
+/** The folder of the npm package that a file belongs to, with its closing slash. */
+export function packageRootOf(path: string): string | undefined {
+  return PACKAGE_ROOT.exec(path)?.[0];
+}
+
+export function sourceOf(fn: object): string {
+  return Function.prototype.toString.call(fn);
+}
+
+/** Bound functions and proxies count too: they show no source. */
+export function isNative(fn: object): boolean {
+  return /^function[^{]*\{\s*\[native code\]\s*\}$/.test(sourceOf(fn));
+}
+
+/** The class whose `prototype` this object is, if it is one's. */
+export function constructorOf(prototype: object): object | undefined {
+  const candidate: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  return typeof candidate === 'function' && candidate.prototype === prototype
+    ? candidate
+    : undefined;
+}
+
+export function* prototypeChain(first: object | null): Generator<object> {
+  for (let link = first; link; link = Object.getPrototypeOf(link) as object | null) yield link;
+}
+
+/** Whether JavaScript or Node defines the class, so that its state may be out of reach. */
+export function isBuiltinPrototype(prototype: object): boolean {
+  const owner = constructorOf(prototype);
+  return owner !== undefined && ['native', 'node'].includes(originOf(owner).kind);
+}

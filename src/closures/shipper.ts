@@ -1,0 +1,40 @@
+import { serialize } from '../records/clone.ts';
+import { Unshippable } from './capture/trail.ts';
+import { Walk, type Surroundings } from './capture/walk.ts';
+import { ClassRegistry } from './class-registry.ts';
+import { FunctionSites } from './function-sites.ts';
+import { noteCommonJsModules } from './packages/exports.ts';
+import { Packages } from './packages/packages.ts';
+import type { Library } from './recipe.ts';
+
+export interface Shipment {
+  readonly bytes: Uint8Array;
+  /** The classes that it defines. */
+  readonly classIds: readonly number[];
+}
+
+/** Turns an application's functions into bytes from which a task makes them again. */
+export class Shipper implements Surroundings {
+  readonly classes = new ClassRegistry();
+  readonly packages = new Packages();
+  readonly sites = new FunctionSites();
+  readonly libraryNames: ReadonlyMap<unknown, string>;
+
+  constructor(library: Library) {
+    this.libraryNames = new Map(Object.entries(library).map(([name, value]) => [value, name]));
+  }
+
+  /**
+   * Copies the values as they are at the moment of the call, with the classes of `prototypes`.
+   * Rejects with a `ClosureError` if something cannot be shipped.
+   */
+  async ship(values: readonly unknown[], prototypes: Iterable<object> = []): Promise<Shipment> {
+    try {
+      noteCommonJsModules();
+      const snapshot = await new Walk(this).snapshot(values, prototypes);
+      return { bytes: serialize(snapshot), classIds: [...snapshot.classes.keys()] };
+    } catch (error) {
+      throw error instanceof Unshippable ? await error.explain() : error;
+    }
+  }
+}

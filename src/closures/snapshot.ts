@@ -1,0 +1,93 @@
+/** Functions and all that they reach, as a table of nodes that V8's serializer can keep. */
+export interface Snapshot {
+  readonly roots: readonly Value[];
+  readonly nodes: readonly Node[];
+  readonly classes: ReadonlyMap<number, ClassEntry>;
+}
+
+export interface ClassEntry {
+  /** The class itself or, where a prototype has no constructor, that prototype. */
+  readonly node: number;
+  /** Why its instances cannot be stored, if they cannot. */
+  readonly unstorable?: string;
+}
+
+/** A primitive stands for itself. Anything else is a position in the table. */
+export type Value = string | number | bigint | boolean | null | undefined | NodeRef;
+export type NodeRef = readonly [position: number];
+
+export type Node =
+  | ObjectNode
+  | FunctionNode
+  | { readonly kind: 'bound'; readonly target: Value; readonly args: readonly Value[] }
+  | { readonly kind: 'call' | 'new'; readonly callee: Value; readonly args: readonly Value[] }
+  | { readonly kind: 'prototype'; readonly owner: Value }
+  | { readonly kind: 'symbol'; readonly description?: string; readonly registered: boolean }
+  | { readonly kind: 'library'; readonly name: string }
+  | ({ readonly kind: 'builtin' } & BuiltinPath)
+  | { readonly kind: 'package'; readonly entry: number; readonly path: readonly string[] }
+  /** A `require` that knows only these modules. */
+  | { readonly kind: 'require'; readonly modules: readonly (readonly [string, Value])[] }
+  | { readonly kind: 'import' };
+
+/** What any object has. Without `prototype`, it keeps the one that it is made with. */
+export interface Shape {
+  readonly prototype?: Value;
+  readonly properties: readonly Property[];
+}
+
+export type ObjectNode = Shape &
+  (
+    | { readonly kind: 'object' }
+    | { readonly kind: 'array' | 'set'; readonly items: readonly Value[] }
+    | { readonly kind: 'map'; readonly keys: readonly Value[]; readonly items: readonly Value[] }
+    | { readonly kind: 'cloned'; readonly bytes: Uint8Array }
+  );
+
+export interface FunctionNode extends Shape {
+  readonly kind: 'function';
+  readonly name: string;
+  /** The file name under which it appears in a task's stack traces. */
+  readonly site: string;
+  readonly expression: string;
+  readonly strict: boolean;
+  readonly variables: readonly Variable[];
+  /** The shape of its own `prototype` object. */
+  readonly instances?: Shape;
+}
+
+export interface Variable {
+  readonly name: string;
+  readonly value: Value;
+  /** A class reads it while being defined: its parent, or a computed key. */
+  readonly eager: boolean;
+  /** Functions that share an assigned variable give it the same number. */
+  cell?: number;
+}
+
+export type Property =
+  readonly [key: Value, value: Value] | readonly [key: Value, value: Value, attributes: Attributes];
+
+/** Present unless the property is a plain field. */
+export interface Attributes {
+  readonly enumerable: boolean;
+  readonly writable: boolean;
+  readonly accessors?: readonly [get: Value, set: Value];
+}
+
+/** A way to a value from the global object, or from one of Node's modules. */
+export interface BuiltinPath {
+  readonly module?: string;
+  readonly path: readonly string[];
+}
+
+/** Stands in a path for the symbol under which a function keeps its promisified form. */
+export const PROMISIFIED = 'nodejs.util.promisify.custom';
+
+/** Names that a class's expression uses for what is not a variable in its source. */
+export const PARENT_CLASS = 'parentClass$';
+export const PRIVATE_STATIC = 'privateStatic$';
+export const SET_PRIVATE_STATICS = 'setPrivateStatics$';
+
+/** The line of the evaluated code at whose start the expression stands. */
+export const EXPRESSION_LINE = 2;

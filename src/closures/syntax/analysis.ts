@@ -1,0 +1,118 @@
+import { isBuiltin } from 'node:module';
+import type { AnyNode } from 'acorn';
+import { fullAncestor } from 'acorn-walk';
+import { analyze } from 'eslint-scope';
+import type { Program } from 'estree';
+import { getOrCreate } from '../../support/collections.ts';
+import type { Refusal } from '../recipe.ts';
+import { standalone, type Standalone } from './standalone.ts';
+import { usesOf, WHOLE, type Use } from './uses.ts';
+
+/** What a function needs from around it. Offsets are into its source. */
+export interface Analysis extends Omit<Standalone, 'program'> {
+  readonly variables: ReadonlyMap<string, FreeVariable>;
+  /** How it uses the object that it is called on. */
+  readonly thisUses: readonly Use[];
+  /** Something that it needs and that no scope holds. */
+  readonly obstacle?: Obstacle;
+}
+
+export interface FreeVariable {
+  readonly offset: number;
+  readonly uses: Use[];
+  /** The string of each use as `name('string')`, which is how `require` is used. */
+  readonly literalArguments: string[];
+  assigned: boolean;
+  /** A class reads it while being defined. */
+  eager: boolean;
+}
+
+export interface Obstacle extends Refusal {
+  readonly name: string;
+  readonly offset: number;
+}
+
+const COPY_TO_LOCAL = 'Copy what it needs to a local variable first, and use that';
+const CALL_FROM_ARROW = 'Call the method from an arrow function, as in (x) => object.method(x).';
+
+const analyses = new Map<string, Analysis>();
+
+export function analysisOf(source: string): Analysis {
+  return getOrCreate(analyses, source, () => analyse(standalone(source)));
+}
+
+function analyse({ program, ...syntax }: Standalone): Analysis {
+  const { through } = analyze(program as Program, {
+    ecmaVersion: 2022,
+    ignoreEval: true,
+  }).globalScope!;
+  const free = new Set<unknown>(through.map(({ identifier }) => identifier));
+  const contexts = new Map<unknown, readonly AnyNode[]>();
+  const thisUses: Use[] = [];
+  let obstacle: Obstacle | undefined;
+
+  fullAncestor(program, (node, _, ancestors) => {
+    if (free.has(node)) contexts.set(node, [...ancestors]);
+    const isThis = node.type === 'ThisExpression';
+    if (isThis && syntax.form !== 'class' && bindersOfThis(ancestors) === 1) {
+      thisUses.push(...usesOf(ancestors));
+    }
+    const found = obstacle ? undefined : obstacleAt(node, ancestors, syntax, free.has(node));
+    if (found) obstacle = { ...found, offset: syntax.sourceOffset(node.start) };
+  });
+
+  const variables = new Map<string, FreeVariable>();
+  for (const reference of through) {
+    const { name, range } = reference.identifier;
+    const context = contexts.get(reference.identifier);
+    const variable = getOrCreate(variables, name, (): FreeVariable => {
+      const offset = syntax.sourceOffset(range![0]);
+      return { offset, uses: [], literalArguments: [], assigned: false, eager: false };
+    });
+    variable.uses.push(...(context ? usesOf(context) : [WHOLE]));
+    variable.literalArguments.push(...literalArgument(context?.at(-2)));
+    variable.assigned ||= reference.isWrite();
+    variable.eager ||= reference.from.type === 'class' && reference.from.upper?.type === 'global';
+  }
+  return { ...syntax, variables, thisUses, obstacle };
+}
+
+function obstacleAt(
+  node: AnyNode,
+  ancestors: readonly AnyNode[],
+  { form }: Pick<Standalone, 'form'>,
+  isFree: boolean,
+): Omit<Obstacle, 'offset'> | undefined {
+  const what = 'out of reach in a task';
+  if (node.type === 'ThisExpression' && bindersOfThis(ancestors) === 0) {
+    return { name: 'this', what, advice: `${COPY_TO_LOCAL}: const { field } = this.` };
+  }
+  if (node.type === 'Identifier' && node.name === 'arguments' && isFree) {
+    return { name: 'arguments', what, advice: `${COPY_TO_LOCAL}.` };
+  }
+  if (node.type === 'MetaProperty' && node.meta.name === 'import') {
+    return { name: 'import.meta', what, advice: `${COPY_TO_LOCAL}.` };
+  }
+  if (node.type === 'Super' && form !== 'class' && bindersOfThis(ancestors) <= 1) {
+    return { name: 'super', what, advice: CALL_FROM_ARROW };
+  }
+  if (node.type === 'MemberExpression' && node.property.type === 'PrivateIdentifier') {
+    if (ancestors.some(({ type }) => type === 'ClassBody')) return undefined;
+    return { name: `#${node.property.name}`, what: 'private', advice: `${COPY_TO_LOCAL}.` };
+  }
+  if (node.type === 'ImportExpression' && node.source.type === 'Literal') {
+    if (isBuiltin(String(node.source.value))) return undefined;
+    return { name: `import(${node.source.raw})`, what, advice: 'Import it outside the function.' };
+  }
+  return undefined;
+}
+
+/** How many of the enclosing nodes have a `this` of their own. */
+function bindersOfThis(ancestors: readonly AnyNode[]): number {
+  return ancestors.filter(({ type }) => /^(Function|ClassBody)/.test(type)).length;
+}
+
+function literalArgument(parent: AnyNode | undefined): string[] {
+  const argument = parent?.type === 'CallExpression' ? parent.arguments[0] : undefined;
+  return argument?.type === 'Literal' && typeof argument.value === 'string' ? [argument.value] : [];
+}
