@@ -1,0 +1,59 @@
+import { availableParallelism } from 'node:os';
+import type { DriverCall, DriverReply, DriverRequest } from '../plan/driver-protocol.ts';
+import type { RunOptions } from '../plan/task.ts';
+import { UsageError } from '../support/errors.ts';
+import { show } from '../support/show.ts';
+import type { Backend } from './backend.ts';
+import { LocalBackend } from './local/local-backend.ts';
+
+const CLOUD_PARALLELISM = 8;
+
+export function connect(master: string, appId: string, taskMemoryMb: number | undefined): Backend {
+  const local = /^local(?:\[([1-9]\d*|\*)\])?$/.exec(master);
+  if (local) {
+    const workers = local[1] === '*' ? availableParallelism() : Number(local[1] ?? 1);
+    return new LocalBackend({ appId, workers, taskMemoryMb });
+  }
+  if (/^(aws|https?):\/\/./.test(master)) return new LazyCloudBackend(master, appId);
+  throw new UsageError(
+    `${show(master)} is not a master. Use local, local[N], local[*], aws://<stack name> ` +
+      "or the URL of the stack's API.",
+  );
+}
+
+/** Loads the AWS SDK at the first request, so that local runs never pay for it. */
+class LazyCloudBackend implements Backend {
+  readonly defaultParallelism = CLOUD_PARALLELISM;
+  readonly #load: () => Promise<Backend>;
+  #loaded: Promise<Backend> | undefined;
+
+  constructor(master: string, appId: string) {
+    this.#load = async () => {
+      const { CloudBackend } = await import('./aws/cloud-backend.ts');
+      return new CloudBackend({ master, appId });
+    };
+  }
+
+  async upload(key: string, bytes: Uint8Array): Promise<void> {
+    return (await this.#backend()).upload(key, bytes);
+  }
+
+  async download(key: string): Promise<Uint8Array> {
+    return (await this.#backend()).download(key);
+  }
+
+  async ask<C extends DriverCall>(
+    request: DriverRequest<C> & { readonly call: C },
+    options: RunOptions,
+  ): Promise<DriverReply<C>> {
+    return (await this.#backend()).ask<C>(request, options);
+  }
+
+  async stop(): Promise<void> {
+    await (await this.#loaded)?.stop();
+  }
+
+  #backend(): Promise<Backend> {
+    return (this.#loaded ??= this.#load());
+  }
+}

@@ -1,0 +1,41 @@
+interface Entry<V> {
+  readonly value: V;
+  readonly bytes: number;
+  readonly onEvict: (() => void) | undefined;
+}
+
+/** Holds values up to a budget, letting go of the least recently used. */
+export class Lru<V> {
+  readonly budget: number;
+  readonly #entries = new Map<string, Entry<V>>();
+  #bytes = 0;
+
+  constructor(budget: number) {
+    this.budget = budget;
+  }
+
+  get(key: string): V | undefined {
+    const entry = this.#entries.get(key);
+    if (!entry) return undefined;
+    this.#entries.delete(key);
+    this.#entries.set(key, entry);
+    return entry.value;
+  }
+
+  /** Always takes the value, even one past the budget, which then pushes out all others. */
+  set(key: string, value: V, bytes: number, onEvict?: () => void): void {
+    this.delete(key);
+    for (const [oldKey, old] of this.#entries) {
+      if (this.#bytes + bytes <= this.budget) break;
+      this.delete(oldKey);
+      old.onEvict?.();
+    }
+    this.#entries.set(key, { value, bytes, onEvict });
+    this.#bytes += bytes;
+  }
+
+  delete(key: string): void {
+    this.#bytes -= this.#entries.get(key)?.bytes ?? 0;
+    this.#entries.delete(key);
+  }
+}

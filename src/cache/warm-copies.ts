@@ -1,0 +1,96 @@
+import { statfsSync } from 'node:fs';
+import type { CachePolicy } from '../plan/job.ts';
+import type { CachedCopy } from '../plan/task.ts';
+import { WatchedClasses, type ClassTable } from '../records/class-table.ts';
+import { decodeFrame } from '../records/frame.ts';
+import { FrameFile } from '../records/frame-file.ts';
+import { Lru } from './lru.ts';
+
+type Batch = readonly unknown[];
+
+interface MemoryCopy {
+  /** Kept beside the records only where the copy may have to move to disk. */
+  readonly frames: readonly Buffer[];
+  readonly batches?: readonly Batch[];
+}
+
+const SHARE_OF_FREE_DISK = 0.25;
+
+/** A rough bound on the heap that decoded records take. */
+export function decodedSize(encodedBytes: number, recordCount: number): number {
+  return 4 * encodedBytes + 64 * recordCount;
+}
+
+/** The copies of persisted partitions that a worker keeps between tasks, to spare the store. */
+export class WarmCopies {
+  readonly #memory: Lru<unknown>;
+  readonly #disk: Lru<FrameFile>;
+  readonly #folder: string;
+
+  constructor(memory: Lru<unknown>, folder: string) {
+    const { bavail, bsize } = statfsSync(folder);
+    this.#memory = memory;
+    this.#disk = new Lru(bavail * bsize * SHARE_OF_FREE_DISK);
+    this.#folder = folder;
+  }
+
+  /** The partition's records, from a warm copy or else from `fetch`, keeping what the level says. */
+  *read(
+    copy: CachedCopy,
+    policy: CachePolicy,
+    classes: ClassTable,
+    fetch: () => Iterable<Buffer>,
+  ): Generator<Batch> {
+    const inMemory = this.#memory.get(copy.address) as MemoryCopy | undefined;
+    if (inMemory?.batches) return yield* inMemory.batches;
+    const warm = inMemory?.frames ?? this.#disk.get(copy.address)?.frames();
+    if (warm) {
+      for (const frame of warm) yield decodeFrame(frame, classes);
+    } else if (policy.memory !== 'none' && copy.size <= this.#memory.budget) {
+      yield* this.#readIntoMemory(copy, policy, classes, fetch());
+    } else {
+      const frames = policy.disk ? this.#copiedToDisk(copy, fetch()) : fetch();
+      for (const frame of frames) yield decodeFrame(frame, classes);
+    }
+  }
+
+  /** A reader that stops early never gets to the end, so a part is never kept as the whole. */
+  *#readIntoMemory(
+    copy: CachedCopy,
+    policy: CachePolicy,
+    classes: ClassTable,
+    source: Iterable<Buffer>,
+  ): Generator<Batch> {
+    const watched = new WatchedClasses(classes);
+    const frames: Buffer[] = [];
+    let batches: Batch[] | undefined = policy.memory === 'records' ? [] : undefined;
+    let bytes = copy.size;
+    for (const frame of source) {
+      const batch = decodeFrame(frame, watched);
+      frames.push(frame);
+      batches?.push(batch);
+      bytes += decodedSize(frame.length, batch.length);
+      // Each task makes its classes anew, so instances cannot pass from one to the next.
+      if (bytes > this.#memory.budget || watched.seen.size > 0) batches = undefined;
+      yield batch;
+    }
+    const kept: MemoryCopy = { frames: batches && !policy.disk ? [] : frames, batches };
+    const moveToDisk = (): unknown => Array.from(this.#copiedToDisk(copy, kept.frames));
+    const size = batches ? bytes : copy.size;
+    this.#memory.set(copy.address, kept, size, policy.disk ? moveToDisk : undefined);
+  }
+
+  *#copiedToDisk({ address, size }: CachedCopy, frames: Iterable<Buffer>): Generator<Buffer> {
+    if (size > this.#disk.budget) return yield* frames;
+    const file = new FrameFile(this.#folder);
+    try {
+      for (const frame of frames) {
+        file.append(frame);
+        yield frame;
+      }
+    } finally {
+      if (file.size === size) this.#disk.set(address, file, size, () => file.remove());
+      else file.remove();
+    }
+  }
+}

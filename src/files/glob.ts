@@ -1,0 +1,50 @@
+/** Hadoop's globs: `*`, `?`, `[a-c]`, `[!a]`, `{x,y}` and a backslash to escape. */
+
+const TOKEN = /\\?[^]/g;
+
+export function escapeGlob(text: string): string {
+  return text.replace(/[*?[\]{}\\]/g, '\\$&');
+}
+
+export function unescapeGlob(pattern: string): string {
+  return pattern.replace(/\\([^])/g, '$1');
+}
+
+export function hasWildcard(pattern: string): boolean {
+  return /[*?[{]/.test(pattern.replace(/\\[^]/g, ''));
+}
+
+/** Commas inside braces, and escaped ones, do not count. */
+export function splitAtCommas(text: string): string[] {
+  const parts = [''];
+  let depth = 0;
+  for (const [token] of text.matchAll(TOKEN)) {
+    depth += Number(token === '{') - Number(token === '}' && depth > 0);
+    if (token === ',' && depth === 0) parts.push('');
+    else parts[parts.length - 1] += token;
+  }
+  return parts;
+}
+
+/** Braces may hold slashes, so they go before a pattern is matched folder by folder. */
+export function expandBraces(pattern: string): string[] {
+  const [, before, choices, after] = /^(.*)(?<!\\)\{([^{}]*)\}(.*)$/s.exec(pattern) ?? [];
+  if (choices === undefined) return [pattern];
+  return [...new Set(splitAtCommas(choices).flatMap((one) => expandBraces(before + one + after)))];
+}
+
+/** Matches one name, with no slash in it, against a pattern with no braces. */
+export async function nameMatcher(pattern: string): Promise<(name: string) => boolean> {
+  const { default: picomatch } = await import('picomatch');
+  // picomatch would give these their meaning in a regular expression.
+  const literal = pattern.replace(/\\[^]|[()|+@"]/g, (token) =>
+    token.length > 1 ? token : `\\${token}`,
+  );
+  const options = { dot: true, posix: true, nobrace: true, nonegate: true, noextglob: true };
+  const expression = picomatch.makeRe(literal, {
+    ...options,
+    fastpaths: false,
+    literalBrackets: false,
+  });
+  return (name) => expression.test(name);
+}

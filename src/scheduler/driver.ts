@@ -1,0 +1,37 @@
+import { listFiles } from '../files/listing.ts';
+import type { DriverCall, DriverReply, DriverRequest } from '../plan/driver-protocol.ts';
+import type { RunOptions } from '../plan/task.ts';
+import { APP_AREAS, appFolder } from '../store/layout.ts';
+import { JobRun, type Ports } from './job-run.ts';
+
+/** Answers an application's requests. All that lasts from one to the next is in the store. */
+export class Driver {
+  readonly #ports: Ports;
+
+  constructor(ports: Ports) {
+    this.#ports = ports;
+  }
+
+  handle<C extends DriverCall>(
+    appId: string,
+    request: DriverRequest<C> & { readonly call: C },
+    options: RunOptions,
+  ): Promise<DriverReply<C>>;
+  handle(appId: string, request: DriverRequest, options: RunOptions): Promise<DriverReply> {
+    switch (request.call) {
+      case 'run':
+        return new JobRun(this.#ports, appId, request.job, options).outcome();
+      case 'list':
+        return listFiles(this.#ports.storage, request.patterns);
+      case 'unpersist':
+        return this.#remove([`${appFolder('cache', appId)}/${request.rddId}`]);
+      case 'clean':
+        return this.#remove(APP_AREAS.map((area) => appFolder(area, appId)));
+    }
+  }
+
+  async #remove(folders: readonly string[]): Promise<null> {
+    await Promise.all(folders.map((folder) => this.#ports.storage.scratch.removeFolder(folder)));
+    return null;
+  }
+}

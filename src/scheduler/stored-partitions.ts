@@ -1,0 +1,96 @@
+import type { Address, Storage } from '../store/storage.ts';
+import { asBuffer } from '../store/payload.ts';
+import { errorCode } from '../support/error-report.ts';
+
+const MANIFEST_VERSION = 1;
+
+interface Manifest<Entry> {
+  readonly version: number;
+  readonly partitions: readonly (Entry | null)[];
+}
+
+/**
+ * Which attempt's objects hold each partition of one shuffle's map stage or one cache. A manifest
+ * in the store carries that from job to job, so a driver need remember nothing.
+ */
+export class StoredPartitions<Entry> {
+  readonly #storage: Storage;
+  readonly #address: Address;
+  readonly #entries: (Entry | undefined)[];
+  readonly #lost = new Set<number>();
+  #storedCount = 0;
+  #isChanged = false;
+
+  private constructor(storage: Storage, address: Address, count: number) {
+    this.#storage = storage;
+    this.#address = address;
+    this.#entries = new Array<undefined>(count).fill(undefined);
+  }
+
+  static async load<Entry>(
+    storage: Storage,
+    address: Address,
+    count: number,
+  ): Promise<StoredPartitions<Entry>> {
+    const stored = new StoredPartitions<Entry>(storage, address, count);
+    (await readManifest<Entry>(storage, address))?.partitions.forEach((entry, partition) => {
+      if (entry) stored.set(partition, entry);
+    });
+    stored.#isChanged = false;
+    return stored;
+  }
+
+  get isComplete(): boolean {
+    return this.#storedCount === this.#entries.length;
+  }
+
+  get entries(): readonly (Entry | undefined)[] {
+    return this.#entries;
+  }
+
+  missing(): number[] {
+    return this.#entries.flatMap((entry, partition) => (entry ? [] : [partition]));
+  }
+
+  /** Whether the partition has been computed before, so that its side effects have counted. */
+  wasLost(partition: number): boolean {
+    return this.#lost.has(partition);
+  }
+
+  set(partition: number, entry: Entry): void {
+    if (!this.#entries[partition]) this.#storedCount++;
+    this.#entries[partition] = entry;
+    this.#isChanged = true;
+  }
+
+  forget(isLost: (entry: Entry) => boolean): void {
+    const partition = this.#entries.findIndex((entry) => entry !== undefined && isLost(entry));
+    if (partition < 0) return;
+    this.#entries[partition] = undefined;
+    this.#storedCount--;
+    this.#lost.add(partition);
+  }
+
+  async save(): Promise<void> {
+    if (!this.#isChanged) return;
+    const partitions = this.#entries.map((entry) => entry ?? null);
+    const manifest: Manifest<Entry> = { version: MANIFEST_VERSION, partitions };
+    const { store, key } = await this.#storage.locate(this.#address);
+    await store.put(key, Buffer.from(JSON.stringify(manifest)));
+  }
+}
+
+/** A manifest that is missing or damaged only means that the partitions are computed again. */
+async function readManifest<Entry>(
+  storage: Storage,
+  address: Address,
+): Promise<Manifest<Entry> | undefined> {
+  const { store, key } = await storage.locate(address);
+  try {
+    const manifest = JSON.parse(asBuffer(await store.get(key)).toString()) as Manifest<Entry>;
+    return manifest.version === MANIFEST_VERSION ? manifest : undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError || errorCode(error) === 'OBJECT_MISSING') return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,100 @@
+import { displayPath } from '../files/paths.ts';
+import type { Code, FunctionRef, Job, PlanNode, Step } from '../plan/job.ts';
+import type { Pipeline, ShuffleObject, TaskOutput } from '../plan/task.ts';
+import { blocksFor } from '../shuffle/blocks.ts';
+import type { Address } from '../store/storage.ts';
+import { FileError } from '../support/errors.ts';
+import type { CacheNode, Catalogue } from './catalogue.ts';
+
+export interface TaskPlan {
+  readonly pipeline: Pipeline;
+  readonly code: Code;
+  /** Names each persisted partition that the task would compute. */
+  readonly claims: readonly Address[];
+}
+
+/**
+ * Follows one partition back through its stage, as far as sources, shuffles and stored copies.
+ * The catalogue must have the stage's caches loaded and its shuffles complete.
+ */
+export function planTask(
+  job: Job,
+  catalogue: Catalogue,
+  task: { node: PlanNode; partition: number; attemptId: string; output: TaskOutput },
+): TaskPlan {
+  const snapshotIds = new Set(Object.values(job.code.classes));
+  const claims: Address[] = [];
+  const parentOf = (node: PlanNode, index = 0): PlanNode => job.nodes[node.parents[index]!]!;
+  const use = (ref: FunctionRef): FunctionRef => (snapshotIds.add(ref[0]), ref);
+
+  function pipelineOf(node: PlanNode, partition: number): Pipeline {
+    switch (node.kind) {
+      case 'records':
+        return { kind: 'records', payloads: [node.slices[partition]!] };
+      case 'step':
+        return stepsEndingAt(node, partition);
+      case 'operator': {
+        const width = node.pairing === 'product' ? parentOf(node, 1).partitionCount : undefined;
+        const pair = width && [Math.floor(partition / width), partition % width];
+        const inputs = node.parents.map((_, i) =>
+          pipelineOf(parentOf(node, i), pair ? pair[i]! : partition),
+        );
+        const split = node.splits?.[partition];
+        return { kind: 'operator', inputs, operator: use(node.operator), partition, split };
+      }
+      case 'regroup': {
+        const inputs = node.groups[partition]!.map(([i, part]) =>
+          pipelineOf(parentOf(node, i), part),
+        );
+        return inputs.length === 1 ? inputs[0]! : { kind: 'concat', inputs };
+      }
+      case 'shuffle': {
+        const outputs = catalogue.shuffles.get(node.stageId)!.entries as readonly ShuffleObject[][];
+        return { kind: 'shuffled', blocks: blocksFor(partition, outputs) };
+      }
+      case 'cache':
+        return cachedOrCaching(node, partition);
+    }
+  }
+
+  /** A loop, since a chain of maps may be longer than the stack is deep. */
+  function stepsEndingAt(last: PlanNode, partition: number): Pipeline {
+    const steps: Step[] = [];
+    let node = last;
+    for (; node.kind === 'step'; node = parentOf(node)) {
+      if (node.step.op !== 'limit') use(node.step.fn);
+      steps.push(node.step);
+    }
+    return { kind: 'steps', input: pipelineOf(node, partition), steps: steps.reverse() };
+  }
+
+  function cachedOrCaching(node: CacheNode, partition: number): Pipeline {
+    const { cacheId, folder, policy } = node;
+    const copy = catalogue.caches.get(cacheId)!.entries[partition];
+    if (copy) return { kind: 'cached', copy, policy };
+    if (node.parents.length === 0) {
+      throw new FileError(
+        `Partition ${partition} of the checkpoint in ${displayPath(folder)} is gone or damaged, ` +
+          'and a checkpoint has no lineage to rebuild it from. Create the RDD again.',
+      );
+    }
+    const claim = `${folder}/part-${partition}`;
+    claims.push(claim);
+    const input = pipelineOf(parentOf(node), partition);
+    return {
+      kind: 'caching',
+      input,
+      cacheId,
+      partition,
+      address: `${claim}.${task.attemptId}`,
+      policy,
+    };
+  }
+
+  const pipeline = pipelineOf(task.node, task.partition);
+  const partitioning = task.output.kind === 'shuffle' ? task.output.partitioning : undefined;
+  if (partitioning?.kind === 'custom') use(partitioning.partitioner);
+  if (partitioning?.kind === 'range') use(partitioning.compare);
+  const snapshots = Object.fromEntries([...snapshotIds].map((id) => [id, job.code.snapshots[id]!]));
+  return { pipeline, code: { ...job.code, snapshots }, claims };
+}

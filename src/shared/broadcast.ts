@@ -1,0 +1,48 @@
+import { IN_TASKS, recipe, type Recipe, type Refusal } from '../closures/recipe.ts';
+import type { Payload } from '../store/payload.ts';
+import { UsageError } from '../support/errors.ts';
+import { currentTask } from './current-task.ts';
+
+/** The encoded value, and the prototypes of the instances in it. */
+interface Stored {
+  readonly payload: Payload;
+  readonly prototypes: readonly object[];
+}
+
+/** A read-only value that each worker fetches once, however many tasks read it. */
+export class Broadcast<T> {
+  readonly #stored: Stored;
+  #read: (() => T) | undefined;
+
+  /** @internal */
+  constructor(read: () => T, stored: Stored) {
+    this.#read = read;
+    this.#stored = stored;
+  }
+
+  get value(): T {
+    if (this.#read) return this.#read();
+    throw new UsageError('This broadcast has been destroyed. Broadcast the value again.');
+  }
+
+  /** Lets go of the value. Functions that use the broadcast can no longer run. */
+  destroy(): void {
+    this.#read = undefined;
+  }
+
+  /** @internal */
+  [IN_TASKS](): Recipe | Refusal {
+    if (!this.#read) return { what: 'a destroyed broadcast', advice: 'Broadcast the value again.' };
+    const { payload, prototypes } = this.#stored;
+    return recipe(broadcastInTask, payload, prototypes);
+  }
+}
+
+export function broadcastInTask(
+  payload: Payload,
+  prototypes: readonly object[],
+): Broadcast<unknown> {
+  let loaded: [unknown] | undefined;
+  const read = (): unknown => (loaded ??= [currentTask()!.sharedValue(payload)])[0];
+  return new Broadcast(read, { payload, prototypes });
+}

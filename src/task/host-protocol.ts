@@ -1,0 +1,52 @@
+import type { MessagePort } from 'node:worker_threads';
+import type { Command, CommandProgress } from '../operators/commands.ts';
+import type { Printed, TaskOutcome } from '../plan/task.ts';
+import type { ReadOptions } from '../store/object-store.ts';
+import type { Address } from '../store/storage.ts';
+import type { ErrorReport } from '../support/errors.ts';
+
+/** What the host does for its thread. Uploads and commands are named by number. */
+export interface HostServices {
+  get(address: Address, options: ReadOptions): Promise<Uint8Array>;
+  put(address: Address, bytes: Uint8Array): Promise<void>;
+  startUpload(address: Address): Promise<number>;
+  write(upload: number, bytes: Uint8Array): Promise<void>;
+  complete(upload: number): Promise<void>;
+  startCommand(command: Command): Promise<number>;
+  exchange(command: number, input: Uint8Array | null | undefined): Promise<CommandProgress>;
+}
+
+export interface ThreadSetup {
+  readonly port: MessagePort;
+  /** The host raises its one number after each reply, which wakes the thread. */
+  readonly replyCount: Int32Array;
+  /** The worker's own folder, which lives as long as the thread. */
+  readonly folder: string;
+}
+
+export type ThreadMessage =
+  | {
+      readonly kind: 'call';
+      readonly id: number;
+      readonly service: keyof HostServices;
+      readonly args: unknown[];
+    }
+  | { readonly kind: 'printed'; readonly printed: Printed }
+  | { readonly kind: 'ended'; readonly outcome: TaskOutcome };
+
+export interface HostReply {
+  readonly id: number;
+  readonly value?: unknown;
+  readonly error?: ErrorReport;
+}
+
+/** The memory that can move to the other thread instead of being copied. */
+export function movable(values: readonly unknown[]): ArrayBuffer[] {
+  return values.flatMap((value) =>
+    value instanceof Uint8Array &&
+    value.length > Buffer.poolSize &&
+    value.length === value.buffer.byteLength
+      ? [value.buffer as ArrayBuffer]
+      : [],
+  );
+}

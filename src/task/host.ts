@@ -1,0 +1,58 @@
+import type { RunOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
+import type { Storage } from '../store/storage.ts';
+import { TaskServices } from './task-services.ts';
+import { TaskThread } from './task-thread.ts';
+
+export interface TaskHostOptions {
+  readonly storage: Storage;
+  /** The built form of `thread.ts`. */
+  readonly threadPath: string;
+  /** The limit of the thread's heap. */
+  readonly memoryMb?: number;
+}
+
+const DEFAULT_MEMORY_MB = 2048;
+
+/**
+ * Runs tasks, one at a time, on a warm thread. The user's code never runs on the host's own thread,
+ * so the host can do I/O meanwhile, and outlives an endless loop or an exhausted heap.
+ */
+export class TaskHost {
+  readonly #options: TaskHostOptions;
+  #thread: TaskThread | undefined;
+
+  constructor(options: TaskHostOptions) {
+    this.#options = options;
+  }
+
+  /** Starts the thread ahead of the first task. */
+  warmUp(): void {
+    this.#liveThread();
+  }
+
+  async run(request: TaskRequest, { signal, onPrint }: RunOptions): Promise<TaskOutcome> {
+    signal.throwIfAborted();
+    const thread = this.#liveThread();
+    const services = new TaskServices(this.#options.storage, onPrint);
+    const stop = (): void => void thread.terminate();
+    signal.addEventListener('abort', stop);
+    try {
+      const outcome = await thread.run(request, services, onPrint);
+      signal.throwIfAborted();
+      return outcome;
+    } finally {
+      signal.removeEventListener('abort', stop);
+      await services.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#thread?.terminate();
+  }
+
+  #liveThread(): TaskThread {
+    const { threadPath, memoryMb = DEFAULT_MEMORY_MB } = this.#options;
+    if (!this.#thread?.isAlive) this.#thread = new TaskThread(threadPath, memoryMb);
+    return this.#thread;
+  }
+}

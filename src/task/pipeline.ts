@@ -1,0 +1,82 @@
+import type { PartitionCache } from '../cache/partition-cache.ts';
+import {
+  isAsync,
+  type Flow,
+  type Input,
+  type Operator,
+  type OperatorContext,
+  type Wait,
+} from '../operators/flow.ts';
+import type { Pipeline } from '../plan/task.ts';
+import { decodeFrame, splitFrames } from '../records/frame.ts';
+import { readFrames } from '../records/stored-frames.ts';
+import { inlineBytes, type Payload } from '../store/payload.ts';
+import { fuse, type LoadedStep } from './fused-loop.ts';
+import type { TaskCode } from './task-code.ts';
+
+export interface PipelineTools {
+  readonly code: TaskCode;
+  readonly cache: PartitionCache;
+  readonly context: Omit<OperatorContext, 'partition' | 'split'>;
+}
+
+/** Makes all of a pipeline's functions now, and computes nothing until its records are read. */
+export function openPipeline(pipeline: Pipeline, tools: PipelineTools): Input {
+  const { code, cache, context } = tools;
+  const open = (inner: Pipeline): Input => openPipeline(inner, tools);
+  switch (pipeline.kind) {
+    case 'records':
+      return inputOf(function* () {
+        for (const payload of pipeline.payloads) yield* decoded(framesOf(payload, context), code);
+      });
+    case 'shuffled':
+      return inputOf(() => decoded(readFrames(context.store, pipeline.blocks), code));
+    case 'cached':
+      return inputOf(() => cache.read(pipeline.copy, pipeline.policy));
+    case 'caching': {
+      const input = open(pipeline.input);
+      return inputOf(() => cache.compute(pipeline, input), input.mayWait);
+    }
+    case 'concat': {
+      const inputs = pipeline.inputs.map(open);
+      return inputOf(function* () {
+        for (const input of inputs) yield* input.batches();
+      }, anyMayWait(inputs));
+    }
+    case 'operator': {
+      const { partition, split } = pipeline;
+      const operator = code.value(pipeline.operator) as Operator;
+      const inputs = pipeline.inputs.map(open);
+      const mayWait = operator.mayWait === true || anyMayWait(inputs);
+      return inputOf(() => operator(inputs, { ...context, partition, split }), mayWait);
+    }
+    case 'steps': {
+      const steps = pipeline.steps.map((step): LoadedStep =>
+        step.op === 'limit' ? step : { op: step.op, fn: code.value(step.fn) },
+      );
+      const input = open(pipeline.input);
+      const mayWait = input.mayWait || steps.some((step) => 'fn' in step && isAsync(step.fn));
+      return inputOf(() => input.batches(), mayWait, steps);
+    }
+  }
+}
+
+function inputOf(source: () => Flow, mayWait = false, steps: readonly LoadedStep[] = []): Input {
+  return {
+    mayWait,
+    batches: () => (steps.length === 0 ? source() : fuse(source(), steps)),
+    into: (sink) => fuse(source(), steps, sink) as Iterable<Wait, void>,
+  };
+}
+
+function anyMayWait(inputs: readonly Input[]): boolean {
+  return inputs.some(({ mayWait }) => mayWait);
+}
+
+function framesOf(payload: Payload, { store }: PipelineTools['context']): Iterable<Buffer> {
+  return 'base64' in payload ? splitFrames([inlineBytes(payload)]) : readFrames(store, [payload]);
+}
+
+function* decoded(frames: Iterable<Buffer>, { classes }: TaskCode): Flow {
+  for (const frame of frames) yield decodeFrame(frame, classes);
+}

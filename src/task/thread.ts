@@ -1,0 +1,50 @@
+// The entry of the thread on which the user's code runs.
+import { parentPort, workerData } from 'node:worker_threads';
+import { LIBRARY_GLOBAL } from '../closures/recipe.ts';
+import type { TaskOutcome, TaskRequest } from '../plan/task.ts';
+import { reportError } from '../support/error-report.ts';
+import { UsageError } from '../support/errors.ts';
+import { HostLine } from './host-line.ts';
+import type { ThreadSetup } from './host-protocol.ts';
+import { library } from './library.ts';
+import { runTask } from './run-task.ts';
+import { WarmWorker } from './warm-worker.ts';
+
+const setup = workerData as ThreadSetup;
+const host = new HostLine(setup);
+const worker = new WarmWorker(host, setup.folder);
+const requests = parentPort!;
+
+Reflect.set(globalThis, Symbol.for(LIBRARY_GLOBAL), library);
+// The engine's own frames must not crowd out the user's.
+Error.stackTraceLimit = 30;
+
+// Node's own streams need this thread's event loop, which a task seldom lets run.
+for (const stream of ['stdout', 'stderr'] as const) {
+  process[stream].write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    const text = typeof chunk === 'string' ? chunk : Buffer.from(chunk).toString();
+    host.send({ kind: 'printed', printed: { stream, text } });
+    const done = rest.at(-1);
+    if (typeof done === 'function') queueMicrotask(done as () => void);
+    return true;
+  };
+}
+
+function end(outcome: TaskOutcome): void {
+  host.forgetCalls();
+  host.send({ kind: 'ended', outcome });
+  requests.ref();
+}
+
+requests.on('message', (request: TaskRequest) => {
+  // With the port let go, the event loop runs dry if the task waits for what can never come.
+  requests.unref();
+  void runTask(request, worker).then(end);
+});
+
+process.on('beforeExit', () => {
+  const error = new UsageError(
+    'A function returned a promise that can never settle. Resolve or reject it.',
+  );
+  end({ status: 'threw', error: reportError(error) });
+});
