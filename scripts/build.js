@@ -1,6 +1,6 @@
 // Builds dist/. With --types it also writes the declarations, which only the package needs.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
@@ -20,9 +20,7 @@ const entryPoints = {
 
 const { outputFiles } = await build({
   absWorkingDir: root,
-  entryPoints: Object.fromEntries(
-    Object.entries(entryPoints).filter(([, f]) => existsSync(join(root, f))),
-  ),
+  entryPoints,
   outdir: dist,
   bundle: true,
   splitting: true,

@@ -20,6 +20,15 @@ export function recipe<Args extends unknown[], T>(
   return new Recipe(make as unknown as (...args: never[]) => T, args);
 }
 
+/** Brings along the classes of some encoded records, which no function need mention. */
+export class RecordClasses {
+  readonly prototypes: readonly object[];
+
+  constructor(prototypes: Iterable<object>) {
+    this.prototypes = [...prototypes];
+  }
+}
+
 /** Why something cannot be shipped. It reads as "`x` is <what>. <advice>". */
 export interface Refusal {
   readonly what: string;

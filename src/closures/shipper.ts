@@ -25,13 +25,13 @@ export class Shipper implements Surroundings {
   }
 
   /**
-   * Copies the values as they are at the moment of the call, with the classes of `prototypes`.
+   * Copies the values as they are at the moment of the call.
    * Rejects with a `ClosureError` if something cannot be shipped.
    */
-  async ship(values: readonly unknown[], prototypes: Iterable<object> = []): Promise<Shipment> {
+  async ship(values: readonly unknown[]): Promise<Shipment> {
     try {
       noteCommonJsModules();
-      const snapshot = await new Walk(this).snapshot(values, prototypes);
+      const snapshot = await new Walk(this).snapshot(values);
       return { bytes: serialize(snapshot), classIds: [...snapshot.classes.keys()] };
     } catch (error) {
       throw error instanceof Unshippable ? await error.explain() : error;

@@ -16,6 +16,10 @@ export function add(total: number, record: unknown): number {
   return total + asNumber(record);
 }
 
+export function increment(count: number): number {
+  return count + 1;
+}
+
 export function noMoments(): Moments {
   return { count: 0, mean: 0, spread: 0, min: Infinity, max: -Infinity };
 }

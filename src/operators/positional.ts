@@ -27,10 +27,11 @@ export function glom(): Operator {
   });
 }
 
-/** Pairs each record with a number. Its split is the first of them. */
-export function numbered(step: number): Operator {
+/** Pairs each record with a number. Its split is the first of them, and the step to the next. */
+export function numbered(): Operator {
   return unary((input, { split }) => {
-    let next = (split as number) - step;
+    const [first, step] = split as [number, number];
+    let next = first - step;
     return expand(input, (record, out) => out.push([record, (next += step)]));
   });
 }

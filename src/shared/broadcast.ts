@@ -1,12 +1,18 @@
-import { IN_TASKS, recipe, type Recipe, type Refusal } from '../closures/recipe.ts';
+import {
+  IN_TASKS,
+  recipe,
+  type Recipe,
+  type RecordClasses,
+  type Refusal,
+} from '../closures/recipe.ts';
 import type { Payload } from '../store/payload.ts';
 import { UsageError } from '../support/errors.ts';
 import { currentTask } from './current-task.ts';
 
-/** The encoded value, and the prototypes of the instances in it. */
+/** The encoded value, and the classes of the instances in it. */
 interface Stored {
   readonly payload: Payload;
-  readonly prototypes: readonly object[];
+  readonly classes: RecordClasses;
 }
 
 /** A read-only value that each worker fetches once, however many tasks read it. */
@@ -33,16 +39,12 @@ export class Broadcast<T> {
   /** @internal */
   [IN_TASKS](): Recipe | Refusal {
     if (!this.#read) return { what: 'a destroyed broadcast', advice: 'Broadcast the value again.' };
-    const { payload, prototypes } = this.#stored;
-    return recipe(broadcastInTask, payload, prototypes);
+    return recipe(broadcastInTask, this.#stored.payload, this.#stored.classes);
   }
 }
 
-export function broadcastInTask(
-  payload: Payload,
-  prototypes: readonly object[],
-): Broadcast<unknown> {
+export function broadcastInTask(payload: Payload, classes: RecordClasses): Broadcast<unknown> {
   let loaded: [unknown] | undefined;
   const read = (): unknown => (loaded ??= [currentTask()!.sharedValue(payload)])[0];
-  return new Broadcast(read, { payload, prototypes });
+  return new Broadcast(read, { payload, classes });
 }

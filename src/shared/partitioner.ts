@@ -1,4 +1,5 @@
 import { hashPartition } from '../keys/spark-hash.ts';
+import { asPair } from '../records/pair.ts';
 import { partitionCount } from '../support/arguments.ts';
 
 /**
@@ -32,6 +33,26 @@ export class HashPartitioner extends Partitioner {
   override equals(other: Partitioner<never>): boolean {
     if (!isPlainHash(this)) return other === this;
     return isPlainHash(other) && other.numPartitions === this.numPartitions;
+  }
+}
+
+/** Places keys that are pairs where `inner` places the pairs' own keys. */
+export class WholePairPartitioner extends Partitioner {
+  readonly numPartitions: number;
+  readonly inner: Partitioner<never>;
+
+  constructor(inner: Partitioner<never>) {
+    super();
+    this.numPartitions = inner.numPartitions;
+    this.inner = inner;
+  }
+
+  getPartition(pair: unknown): number {
+    return this.inner.getPartition(asPair(pair)[0] as never);
+  }
+
+  override equals(other: Partitioner<never>): boolean {
+    return other instanceof WholePairPartitioner && placeAlike(this.inner, other.inner);
   }
 }
 

@@ -31,3 +31,16 @@ export function parentsFirst<N>(root: N, parentsOf: (node: N) => readonly N[]): 
   }
   return ordered;
 }
+
+/** Cuts `length` positions into `count` runs whose lengths differ by one at most, as Spark does. */
+export function evenSlices(length: number, count: number): [start: number, end: number][] {
+  const edge = (i: number): number => Number((BigInt(i) * BigInt(length)) / BigInt(count));
+  return indices(count).map((i) => [edge(i), edge(i + 1)]);
+}
+
+/** As `flat()`, but several times as fast. */
+export function concatenated<T>(lists: readonly (readonly T[])[]): T[] {
+  const all: T[] = [];
+  for (const list of lists) for (const item of list) all.push(item);
+  return all;
+}

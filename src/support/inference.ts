@@ -6,3 +6,6 @@ export type Tupled =
   readonly [Tupled?, ...Tupled[]] | NonNullable<unknown> | null | undefined | void;
 
 export type Awaitable<T> = T | PromiseLike<T>;
+
+/** Reads `[value]`, which `Tupled` infers as a tuple of one, as the start of an array. */
+export type Growable<T> = [T] extends [[infer Only]] ? Only[] : T;

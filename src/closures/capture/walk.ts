@@ -2,7 +2,7 @@ import { getOrCreate } from '../../support/collections.ts';
 import type { ClassRegistry } from '../class-registry.ts';
 import type { FunctionSites } from '../function-sites.ts';
 import type { PackageExport, Packages } from '../packages/packages.ts';
-import { IN_TASKS, Recipe, type HasTaskForm } from '../recipe.ts';
+import { IN_TASKS, Recipe, RecordClasses, type HasTaskForm } from '../recipe.ts';
 import { builtinPathOf } from '../runtime/builtins.ts';
 import { constructorOf, isNative, originOf } from '../runtime/origin.ts';
 import type { ClassEntry, Node, NodeRef, Property, Snapshot, Value } from '../snapshot.ts';
@@ -59,9 +59,8 @@ export class Walk implements FunctionGraph {
   }
 
   /** The program's own values are all copied before this first waits. */
-  async snapshot(values: readonly unknown[], prototypes: Iterable<object>): Promise<Snapshot> {
+  async snapshot(values: readonly unknown[]): Promise<Snapshot> {
     const roots = values.map((value) => this.ref(value, undefined));
-    for (const prototype of prototypes) this.classRef(prototype, undefined);
     this.#drain();
     await this.#resolvePackageValues();
     this.shared.assignCells();
@@ -128,6 +127,10 @@ export class Walk implements FunctionGraph {
     const name = this.#surroundings.libraryNames.get(value);
     if (name !== undefined) return this.#asClass(value, trail, { kind: 'library', name });
     if (value instanceof Recipe || IN_TASKS in value) return this.#describeRecipe(value, trail);
+    if (value instanceof RecordClasses) {
+      const items = value.prototypes.map((prototype) => this.classRef(prototype, trail));
+      return { kind: 'array', items, properties: [] };
+    }
     const isFunction = typeof value === 'function';
     if (isFunction && !isNative(value) && isSelfContained(value)) {
       return describeFunction(value, trail, this);

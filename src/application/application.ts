@@ -1,0 +1,183 @@
+import { randomBytes } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import type { Backend } from '../backends/backend.ts';
+import { connect } from '../backends/connect.ts';
+import { Shipper } from '../closures/shipper.ts';
+import { ShippedValue } from '../lineage/lineage.ts';
+import type { JobOptions, Layout, Lineage, Planned } from '../lineage/lineage.ts';
+import type { DriverCall, DriverReply, DriverRequest } from '../plan/driver-protocol.ts';
+import type { JobSuccess } from '../plan/driver-protocol.ts';
+import type { Code, Job } from '../plan/job.ts';
+import type { Printed } from '../plan/task.ts';
+import type { ClassTable } from '../records/class-table.ts';
+import { decodeRecords } from '../records/codec.ts';
+import type { Accumulator } from '../shared/accumulators.ts';
+import { inlineBytes, type Payload } from '../store/payload.ts';
+import { getOrCreate } from '../support/collections.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
+import { UsageError } from '../support/errors.ts';
+import { library } from '../task/library.ts';
+import { ancestry, codeOf, planNodes } from './job-plan.ts';
+import { RunningAction } from './running-action.ts';
+import type { Settings } from './settings.ts';
+import { StoredPlans } from './stored-plans.ts';
+import { taskErrorFor } from './task-error.ts';
+import { Uploads } from './uploads.ts';
+
+const DOWNLOADS_IN_FLIGHT = 8;
+
+type JobTarget = Pick<Job, 'partitions'> & JobOptions;
+
+/** All that one context holds behind its public face: its back end, its code and its jobs. */
+export class Application {
+  readonly id = `app-${randomBytes(12).toString('hex')}`;
+  readonly settings: Settings;
+  readonly defaultParallelism: number;
+  readonly classes: ClassTable;
+  readonly uploads: Uploads;
+  readonly layouts = new WeakMap<Lineage, Promise<Layout>>();
+  readonly stored = new StoredPlans();
+  readonly accumulators: Accumulator<never, unknown>[] = [];
+  readonly addedFiles = new Map<string, Payload>();
+  readonly #backend: Backend;
+  readonly #shipper = new Shipper(library);
+  readonly #bundles = new WeakMap<Uint8Array, Payload>();
+  readonly #stop = new AbortController();
+  readonly #underWay = new Set<Promise<unknown>>();
+  readonly #counters = { rdd: 0, stage: 0, snapshot: 0 };
+  #removals: Promise<unknown> = Promise.resolve();
+  #stopped: Promise<void> | undefined;
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+    this.#backend = connect(settings.master, this.id, settings.taskMemoryMb);
+    this.defaultParallelism = settings.defaultParallelism ?? this.#backend.defaultParallelism;
+    this.classes = this.#shipper.classes;
+    this.uploads = new Uploads(this.#backend, this.id);
+    setMaxListeners(0, this.#stop.signal);
+  }
+
+  get isStopped(): boolean {
+    return this.#stop.signal.aborted;
+  }
+
+  newRddId(): number {
+    return this.#counters.rdd++;
+  }
+
+  newStageId(): number {
+    return this.#counters.stage++;
+  }
+
+  /** For a sample that is given no seed. */
+  newSeed(): bigint {
+    return randomBytes(8).readBigInt64LE();
+  }
+
+  begin(): RunningAction {
+    this.#stop.signal.throwIfAborted();
+    return new RunningAction(this);
+  }
+
+  /** `work` starts at once, so whatever it runs or captures before its first `await` is copied now. */
+  async act<R>(work: (action: RunningAction) => Promise<R>): Promise<R> {
+    const action = this.begin();
+    try {
+      const result = await work(action);
+      await action.completeCheckpoints();
+      return result;
+    } finally {
+      action.end();
+    }
+  }
+
+  ship(values: readonly unknown[]): ShippedValue[] {
+    if (values.length === 0) return [];
+    const id = this.#counters.snapshot++;
+    const snapshot = this.#shipper
+      .ship(values)
+      .then(({ bytes, classIds }) => ({ id, classIds, payload: this.uploads.add('code', bytes) }));
+    // Its failure is raised when the action comes to plan.
+    snapshot.catch(() => {});
+    return values.map((_, position) => new ShippedValue([id, position], snapshot));
+  }
+
+  async runJob(last: Planned, target: JobTarget): Promise<unknown[][]> {
+    if (target.partitions.length === 0 && target.outputFolder === undefined) return [];
+    const { results, accumulated } = await this.stored.inTurn(last, () => this.#run(last, target));
+    for (const updates of await this.#recordsOf(accumulated)) {
+      for (const [id, update] of updates as [number, unknown][]) {
+        this.accumulators[id]!.absorb(update);
+      }
+    }
+    return this.#recordsOf(results);
+  }
+
+  unpersist(rddId: number): Promise<unknown> {
+    const removal = this.ask({ call: 'unpersist', rddId });
+    this.#removals = Promise.allSettled([this.#removals, removal]).then(() => {});
+    return removal;
+  }
+
+  ask<C extends DriverCall>(
+    request: DriverRequest<C> & { readonly call: C },
+  ): Promise<DriverReply<C>> {
+    const options = { signal: this.#stop.signal, onPrint: print };
+    return this.#unlessStopped(() => this.#backend.ask<C>(request, options));
+  }
+
+  stop(): Promise<void> {
+    this.#stop.abort(new UsageError('This SparkContext has been stopped. Create a new one.'));
+    return (this.#stopped ??= Promise.allSettled(this.#underWay).then(() => this.#backend.stop()));
+  }
+
+  async #run(last: Planned, target: JobTarget): Promise<JobSuccess> {
+    await this.#removals;
+    const graph = ancestry(last);
+    const { maxTaskAttempts, maxConcurrency } = this.settings;
+    const job: Job = {
+      ...target,
+      stageId: this.newStageId(),
+      nodes: planNodes(graph),
+      code: { ...codeOf(graph), packages: this.#packages(), files: [...this.addedFiles] },
+      maxTaskAttempts,
+      maxConcurrency,
+    };
+    await this.#unlessStopped(() => this.uploads.flush());
+    const outcome = await this.ask({ call: 'run', job });
+    if (outcome.status === 'failed') throw await taskErrorFor(outcome, this.#shipper.sites);
+    this.stored.settle(last, outcome.complete);
+    return outcome;
+  }
+
+  #packages(): Code['packages'] {
+    const { bundle } = this.#shipper.packages;
+    return bundle && getOrCreate(this.#bundles, bundle, () => this.uploads.add('code', bundle));
+  }
+
+  #recordsOf(payloads: readonly Payload[]): Promise<unknown[][]> {
+    return mapConcurrently(payloads, DOWNLOADS_IN_FLIGHT, async (payload) => {
+      const bytes =
+        'base64' in payload
+          ? inlineBytes(payload)
+          : await this.#unlessStopped(() => this.#backend.download(payload.key));
+      return decodeRecords(bytes, this.classes);
+    });
+  }
+
+  /** `stop` waits for these calls, so that none writes after the application's data has gone. */
+  async #unlessStopped<T>(call: () => Promise<T>): Promise<T> {
+    this.#stop.signal.throwIfAborted();
+    const underWay = call();
+    this.#underWay.add(underWay);
+    try {
+      return await underWay;
+    } finally {
+      this.#underWay.delete(underWay);
+    }
+  }
+}
+
+function print({ stream, text }: Printed): void {
+  process[stream].write(text);
+}

@@ -1,0 +1,50 @@
+import type { Planned, StoredSnapshot } from '../lineage/lineage.ts';
+import type { Code, PlanNode } from '../plan/job.ts';
+import { parentsFirst } from '../support/collections.ts';
+
+export function liveParents({ parents }: Planned): Planned[] {
+  return parents.map(live);
+}
+
+/** The node itself or, for an RDD that is no longer persisted, what it was made from. */
+export function live(planned: Planned): Planned {
+  return planned.stored?.isBypassed?.() ? live(planned.parents[0]!) : planned;
+}
+
+/** All that a node comes from, each after its parents, and then the node. */
+export function ancestry(last: Planned): Planned[] {
+  return parentsFirst(live(last), liveParents);
+}
+
+export function planNodes(graph: readonly Planned[]): PlanNode[] {
+  const positions = new Map(graph.map((planned, position) => [planned, position]));
+  return graph.map((planned) => ({
+    ...planned.computation,
+    partitionCount: planned.partitionCount,
+    parents: liveParents(planned).map((parent) => positions.get(parent)!),
+  }));
+}
+
+export function codeOf(graph: readonly Planned[]): Pick<Code, 'snapshots' | 'classes'> {
+  const used = graph.flatMap(({ snapshots }) => snapshots);
+  return {
+    snapshots: Object.fromEntries(used.map(({ id, payload }) => [id, payload])),
+    classes: Object.fromEntries([...classDefinitions(graph)].map(([kind, { id }]) => [kind, id])),
+  };
+}
+
+/** Frees a checkpoint of its lineage. Its records may still need the classes defined there. */
+export function cutFromParents(checkpoint: Planned): void {
+  checkpoint.snapshots = [...new Set(classDefinitions(ancestry(checkpoint)).values())];
+  checkpoint.parents = [];
+}
+
+/** The latest snapshot that defines each class. */
+function classDefinitions(graph: readonly Planned[]): Map<number, StoredSnapshot> {
+  const snapshots = [...new Set(graph.flatMap((planned) => planned.snapshots))];
+  return new Map(
+    snapshots
+      .sort((a, b) => a.id - b.id)
+      .flatMap((snapshot) => snapshot.classIds.map((kind) => [kind, snapshot] as const)),
+  );
+}

@@ -1,0 +1,63 @@
+import { demand, knownOptions, wholeNumber } from '../support/arguments.ts';
+
+export interface SparkOptions {
+  /**
+   * Where jobs run: `local`, `local[N]`, `local[*]`, `aws://<stack name>` or the API's URL.
+   * @default FLASHOVER_MASTER, else 'local[*]'
+   */
+  readonly master?: string;
+  readonly appName?: string;
+  /**
+   * The partition count of `parallelize`, and of a shuffle that is given none.
+   * @default the number of local workers, or 8 on AWS; for a shuffle, that of its widest input
+   */
+  readonly defaultParallelism?: number;
+  /** @default 4 */
+  readonly maxTaskAttempts?: number;
+  /**
+   * The most tasks of one job to run at once.
+   * @default as many as the master can take
+   */
+  readonly maxConcurrency?: number;
+  /**
+   * The heap of each local worker.
+   * @default an equal share of three quarters of the machine's memory, from 512 to 4,096
+   */
+  readonly taskMemoryMb?: number;
+}
+
+export type Settings = SparkOptions &
+  Required<Pick<SparkOptions, 'master' | 'appName' | 'maxTaskAttempts'>>;
+
+const text = (name: string, value: unknown): void =>
+  demand(typeof value === 'string', name, 'a string', value);
+const atLeast = (least: number) => (name: string, value: unknown) =>
+  void wholeNumber(name, value, least);
+
+const CHECKS: Record<keyof SparkOptions, (name: string, value: unknown) => void> = {
+  master: text,
+  appName: text,
+  defaultParallelism: atLeast(1),
+  maxTaskAttempts: atLeast(1),
+  maxConcurrency: atLeast(1),
+  taskMemoryMb: atLeast(32),
+};
+
+export const OPTION_NAMES = Object.keys(CHECKS) as (keyof SparkOptions)[];
+
+export function isTextOption(name: keyof SparkOptions): boolean {
+  return CHECKS[name] === text;
+}
+
+export function settingsFrom(options: SparkOptions): Settings {
+  knownOptions('SparkContext', options, OPTION_NAMES);
+  for (const name of OPTION_NAMES) {
+    if (options[name] !== undefined) CHECKS[name](name, options[name]);
+  }
+  return {
+    ...options,
+    master: options.master ?? (process.env.FLASHOVER_MASTER || 'local[*]'),
+    appName: options.appName ?? 'flashover',
+    maxTaskAttempts: options.maxTaskAttempts ?? 4,
+  };
+}

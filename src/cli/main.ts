@@ -1,0 +1,31 @@
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { errorCode } from '../support/error-report.ts';
+import { describeError } from './output.ts';
+import { runCommand } from './run.ts';
+
+const FAILED = 1;
+const MISUSED = 2;
+
+export async function main(argv: readonly string[]): Promise<void> {
+  // A reader such as `head` may close the pipe early.
+  process.stdout.on('error', (error) => {
+    if (errorCode(error) !== 'EPIPE') throw error;
+  });
+  const manifest = createRequire(import.meta.url)('flashover/package.json') as Record<
+    string,
+    string
+  >;
+  const program = new Command('flashover')
+    .description(manifest.description!)
+    .version(manifest.version!)
+    .showHelpAfterError('(add --help to see what it takes)')
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : MISUSED));
+  for (const command of [runCommand]) program.addCommand(command.copyInheritedSettings(program));
+  try {
+    await program.parseAsync(argv, { from: 'user' });
+  } catch (error) {
+    console.error(describeError(error));
+    process.exitCode = FAILED;
+  }
+}

@@ -1,0 +1,93 @@
+// Lineages that bring equal keys together.
+import { recipe, type Shippable } from '../closures/recipe.ts';
+import type { Comparator } from '../keys/order.ts';
+import { combineByKey, firstByKey, sortByKey } from '../operators/by-key.ts';
+import type { Operator } from '../operators/flow.ts';
+import { commonKeys, subtractByKey } from '../operators/joins.ts';
+import { roundRobin } from '../operators/positional.ts';
+import { identity, keyOf, pairedWith, valueOf } from '../operators/record-wise.ts';
+import { HashPartitioner, placeAlike, WholePairPartitioner } from '../shared/partitioner.ts';
+import { coPartition, exchange, type Placing } from './exchange.ts';
+import { KeyRanges } from './key-ranges.ts';
+import type { Lineage, ShippedValue } from './lineage.ts';
+import { operate, placedLike, step } from './narrow.ts';
+
+type KeyOperator = Shippable<Operator> | ShippedValue;
+
+/** An operator that leaves each key in its partition. */
+export function inPlace(parents: readonly Lineage[], operator: KeyOperator): Lineage {
+  return operate(parents, operator, { keepsKeys: true });
+}
+
+/** Combines within each partition first, so that only one record of a key leaves it. */
+export function combineTwice(
+  pairs: Lineage,
+  beforeShuffle: KeyOperator,
+  afterShuffle: KeyOperator,
+  placing: Placing,
+): Lineage {
+  return inPlace([exchange(inPlace([pairs], beforeShuffle), placing)], afterShuffle);
+}
+
+export function merging<C>(merge: Shippable<(a: C, b: C) => C>): Shippable<Operator> {
+  return recipe(combineByKey<C, C>, identity, merge);
+}
+
+export function sorted<K>(
+  pairs: Lineage,
+  ascending: boolean,
+  wanted: number | undefined,
+  compare: Comparator<K> | undefined,
+): Lineage {
+  const placing: Placing = ([input]) =>
+    new KeyRanges(wanted ?? input!.partitionCount, pairs, ascending, compare);
+  return inPlace([exchange(pairs, placing)], recipe(sortByKey<K>, ascending, compare));
+}
+
+export function repartition(parent: Lineage, count: number): Lineage {
+  const dealt = operate([parent], recipe(roundRobin, count));
+  return step(
+    'map',
+    exchange(dealt, () => new HashPartitioner(count)),
+    valueOf,
+  );
+}
+
+/** Equal pairs have equal keys, so partitioned pairs stay where they are, as in Spark. */
+export function distinct(parent: Lineage, wanted: number | undefined): Lineage {
+  const placing: Placing = ([input]) => {
+    const { partitioner, partitionCount } = input!;
+    const count = wanted ?? partitionCount;
+    return partitioner && count === partitionCount ? partitioner : new HashPartitioner(count);
+  };
+  const firsts = combineTwice(asKeys(parent), recipe(firstByKey), recipe(firstByKey), placing);
+  return placedLike(step('map', firsts, keyOf), firsts, (partitioner) =>
+    partitioner instanceof WholePairPartitioner ? partitioner.inner : undefined,
+  );
+}
+
+export function intersection(left: Lineage, right: Lineage, placing: Placing): Lineage {
+  const sides = [left, right].map((side) => inPlace([pairedWithNull(side)], recipe(firstByKey)));
+  return operate(coPartition(sides, placing), recipe(commonKeys));
+}
+
+/** The left side's own partitioner places pairs by their keys, so it stays where it is. */
+export function subtract(left: Lineage, right: Lineage, chosen: Placing): Lineage {
+  const placing: Placing = async (inputs, action) => {
+    const partitioner = await chosen(inputs, action);
+    if (partitioner instanceof KeyRanges) await partitioner.sample(action);
+    const isOwn = placeAlike(inputs[0]!.partitioner, partitioner);
+    return isOwn ? new WholePairPartitioner(partitioner) : partitioner;
+  };
+  const sides = [left, right].map((side) => exchange(asKeys(side), placing, [left]));
+  return step('map', operate(sides, recipe(subtractByKey)), keyOf);
+}
+
+/** Each record as a key. Pairs that were partitioned by their keys still are. */
+function asKeys(parent: Lineage): Lineage {
+  return placedLike(pairedWithNull(parent), parent, (inner) => new WholePairPartitioner(inner));
+}
+
+function pairedWithNull(parent: Lineage): Lineage {
+  return step('map', parent, recipe(pairedWith, null));
+}
