@@ -126,7 +126,7 @@ export abstract class JoiningRDD<T> extends GroupingRDD<T> {
     this: RDD<Pair<K, V>>,
     ...args: [...others: PairsOf<NoInfer<K>, Others>, partitions: Partitions<NoInfer<K>>]
   ): RDD<[K, Groups<[V, ...Others]>]>;
-  cogroup(this: RDD<Pair>, ...args: unknown[]): unknown {
+  cogroup(this: RDD<Pair<never, never>>, ...args: unknown[]): unknown {
     return this.cogrouped('cogroup', args);
   }
 
