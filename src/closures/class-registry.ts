@@ -40,9 +40,18 @@ function findFault(prototype: object): string {
   for (const link of prototypeChain(prototype)) {
     if (EXTENSIBLE.has(link)) break;
     if (isBuiltinPrototype(link)) return 'its state is inside JavaScript or Node';
-    const owner = constructorOf(link);
-    const source = owner ? sourceOf(owner) : '';
-    if (source.includes('#') && analysisOf(source).hasPrivateState) return 'it has #private state';
   }
-  return '';
+  return hasPrivateState(prototype) ? 'it has #private state' : '';
+}
+
+const privateStates = new WeakMap<object, boolean>();
+
+export function hasPrivateState(prototype: object): boolean {
+  return getOrCreate(privateStates, prototype, () =>
+    [...prototypeChain(prototype)].some((link) => {
+      const owner = constructorOf(link);
+      const source = owner ? sourceOf(owner) : '';
+      return source.includes('#') && analysisOf(source).hasPrivateState;
+    }),
+  );
 }

@@ -9,7 +9,7 @@ import { mergeSketches, type Sketch } from '../operators/distinct-sketch.ts';
 import type { Operator } from '../operators/flow.ts';
 import type { Pair } from '../records/pair.ts';
 import { demand, syncFunction } from '../support/arguments.ts';
-import type { Growable, Tupled } from '../support/inference.ts';
+import type { Growable, Tupled, Folded } from '../support/inference.ts';
 import { flag, optionalCount, placing, type Partitions } from './arguments.ts';
 import { ArrangingRDD } from './arranging.ts';
 import type { RDD } from './rdd.ts';
@@ -70,11 +70,11 @@ export abstract class GroupingRDD<T> extends ArrangingRDD<T> {
    * @example
    * visits.aggregateByKey(new Set<string>(), (seen, page) => seen.add(page), (a, b) => new Set([...a, ...b]));
    */
-  aggregateByKey<K, V, U extends Tupled>(
+  aggregateByKey<K, V, U>(
     this: RDD<Pair<K, V>>,
-    zero: U,
-    seqOp: (result: NoInfer<U>, value: NoInfer<V>) => NoInfer<U>,
-    combOp: (a: NoInfer<U>, b: NoInfer<U>) => NoInfer<U>,
+    zero: Folded<U>,
+    seqOp: (result: NoInfer<U>, value: NoInfer<V>) => Folded<NoInfer<U>>,
+    combOp: (a: NoInfer<U>, b: NoInfer<U>) => Folded<NoInfer<U>>,
     partitions?: Partitions<NoInfer<K>>,
   ): RDD<[K, U]> {
     const method = 'aggregateByKey';

@@ -120,20 +120,20 @@ export abstract class JoiningRDD<T> extends GroupingRDD<T> {
    */
   cogroup<K, V, Others extends unknown[]>(
     this: RDD<Pair<K, V>>,
-    ...others: PairsOf<NoInfer<K>, Others>
+    ...others: [...PairsOf<NoInfer<K>, Others>]
   ): RDD<[K, Groups<[V, ...Others]>]>;
   cogroup<K, V, Others extends unknown[]>(
     this: RDD<Pair<K, V>>,
     ...args: [...others: PairsOf<NoInfer<K>, Others>, partitions: Partitions<NoInfer<K>>]
   ): RDD<[K, Groups<[V, ...Others]>]>;
-  cogroup(this: RDD<Pair<never, never>>, ...args: unknown[]): unknown {
+  cogroup(...args: unknown[]): unknown {
     return this.cogrouped('cogroup', args);
   }
 
   /** The same as `cogroup`. */
   groupWith<K, V, Others extends unknown[]>(
     this: RDD<Pair<K, V>>,
-    ...others: PairsOf<NoInfer<K>, Others>
+    ...others: [...PairsOf<NoInfer<K>, Others>]
   ): RDD<[K, Groups<[V, ...Others]>]> {
     return this.cogrouped('groupWith', others);
   }

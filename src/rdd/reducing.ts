@@ -18,7 +18,7 @@ import type { Pair } from '../records/pair.ts';
 import { HashPartitioner } from '../shared/partitioner.ts';
 import { syncFunction, wholeNumber } from '../support/arguments.ts';
 import { concatenated } from '../support/collections.ts';
-import type { Tupled } from '../support/inference.ts';
+import type { Folded } from '../support/inference.ts';
 import { comparator } from './arguments.ts';
 import { sketchFor } from './grouping.ts';
 import type { RDD } from './rdd.ts';
@@ -54,12 +54,12 @@ export abstract class ReducingRDD<T> extends TakingRDD<T> {
    *   (a, b) => [a[0] + b[0], a[1] + b[1]],
    * );
    */
-  async aggregate<U extends Tupled>(
-    zero: U,
-    seqOp: (result: NoInfer<U>, record: T) => NoInfer<U>,
-    combOp: Combine<NoInfer<U>>,
+  async aggregate<U>(
+    zero: Folded<U>,
+    seqOp: (result: NoInfer<U>, record: T) => Folded<NoInfer<U>>,
+    combOp: (a: NoInfer<U>, b: NoInfer<U>) => Folded<NoInfer<U>>,
   ): Promise<U> {
-    return this.#aggregate(
+    return this.#aggregate<U>(
       zero,
       syncFunction('aggregate', seqOp),
       syncFunction('aggregate', combOp),
@@ -74,13 +74,13 @@ export abstract class ReducingRDD<T> extends TakingRDD<T> {
   }
 
   /** As `aggregate`, but tasks merge the partial results, in a tree of about this depth. */
-  async treeAggregate<U extends Tupled>(
-    zero: U,
-    seqOp: (result: NoInfer<U>, record: T) => NoInfer<U>,
-    combOp: Combine<NoInfer<U>>,
+  async treeAggregate<U>(
+    zero: Folded<U>,
+    seqOp: (result: NoInfer<U>, record: T) => Folded<NoInfer<U>>,
+    combOp: (a: NoInfer<U>, b: NoInfer<U>) => Folded<NoInfer<U>>,
     depth = 2,
   ): Promise<U> {
-    const start = copier(zero, this.app.classes)();
+    const start = copier<U>(zero, this.app.classes)();
     const leaves = recipe(aggregate<T, U>, zero, syncFunction('treeAggregate', seqOp));
     const level = {
       first: recipe(aggregateByKey<U, U>, zero, syncFunction('treeAggregate', combOp)),

@@ -9,3 +9,6 @@ export type Awaitable<T> = T | PromiseLike<T>;
 
 /** Reads `[value]`, which `Tupled` infers as a tuple of one, as the start of an array. */
 export type Growable<T> = [T] extends [[infer Only]] ? Only[] : T;
+
+/** Infers `[0, 0]` as a pair and yet `0` as a number, which a bound of `Tupled` would not. */
+export type Folded<T> = T & Tupled;

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { CLONED_PROTOTYPES, serialize } from '../../records/clone.ts';
+import { hasPrivateState } from '../class-registry.ts';
 import { isBuiltinPrototype, prototypeChain } from '../runtime/origin.ts';
 import type { Node, Property, Shape, Value } from '../snapshot.ts';
 import type { Graph } from './graph.ts';
@@ -24,6 +25,11 @@ export function describeObject(object: object, trail: Trail, graph: Graph): Node
 
   const base = builtinBaseOf(object);
   if (!CLONED_PROTOTYPES.has(base)) return describeRebuilt(object, trail, graph);
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  if (prototype && hasPrivateState(prototype)) {
+    const what = `an instance of ${object.constructor.name}, whose #private state cannot be copied`;
+    throw new Unshippable(trail, { what, advice: CREATE_IN_TASK });
+  }
   const refs = (values: readonly unknown[]): Value[] =>
     values.map((value, key) => graph.ref(value, { from: trail, key }));
   const shape = (keys: readonly PropertyKey[]): Shape =>

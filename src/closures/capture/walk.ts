@@ -106,7 +106,8 @@ export class Walk implements FunctionGraph {
   }
 
   #isDivisible(value: object): boolean {
-    return isDivisible(value) && !(IN_TASKS in value);
+    const isTheEngines = IN_TASKS in value || this.#surroundings.libraryNames.has(value);
+    return !isTheEngines && isDivisible(value);
   }
 
   #includePart(object: object, use: Use, trail: Trail, entry: Entry): void {
