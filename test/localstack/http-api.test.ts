@@ -13,6 +13,7 @@ async function curl(method, route, ...flags) {
     ...['--silent', '--noproxy', '*', '--write-out', '\n%{http_code}'],
     ...['--aws-sigv4', `aws:amz:${AWS_REGION}:execute-api`],
     ...['--user', `${AWS_ACCESS_KEY_ID}:${AWS_SECRET_ACCESS_KEY}`],
+    ...['--header', 'Content-Type: application/json'],
     ...['--request', method, ...flags, apiUrl + route],
   ]);
   const [body, status] = stdout.split('\n');

@@ -30,7 +30,8 @@ export function parseBody(body: string): unknown {
   try {
     return JSON.parse(body);
   } catch (error) {
-    throw new Refusal('bad-request', `Send the body as JSON: ${(error as Error).message}.`);
+    const advice = 'Send the body as JSON, with the header "Content-Type: application/json"';
+    throw new Refusal('bad-request', `${advice}: ${(error as Error).message}.`);
   }
 }
 
