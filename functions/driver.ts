@@ -11,6 +11,10 @@ import { Storage } from '../src/store/storage.ts';
 const { client, name, store, userBuckets } = openStackBucket();
 const functionName = setting('FLASHOVER_TASK_FUNCTION');
 const maxConcurrency = Number(setting('FLASHOVER_MAX_CONCURRENCY'));
+const sizes = {
+  taskMemoryMb: Number(setting('FLASHOVER_TASK_MEMORY_MB')),
+  driverMemoryMb: Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE')),
+};
 
 export const handler = driverFunction({
   store,
@@ -19,7 +23,7 @@ export const handler = driverFunction({
     const storage = new Storage(appStore(store, appId), { s3: userBuckets });
     const invoker = new LambdaInvoker({ functionName, store, maxConcurrency });
     try {
-      return await new Driver({ storage, invoker }).handle(appId, request, options);
+      return await new Driver({ storage, invoker, sizes }).handle(appId, request, options);
     } finally {
       invoker.close();
     }

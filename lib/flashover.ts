@@ -52,6 +52,7 @@ export class Flashover extends Construct implements IGrantable {
       environment: {
         FLASHOVER_BUCKET,
         FLASHOVER_TASK_FUNCTION: this.taskFunction.functionName,
+        FLASHOVER_TASK_MEMORY_MB: String(settings.taskMemoryMb),
         FLASHOVER_MAX_CONCURRENCY: String(settings.maxConcurrency),
       },
     });

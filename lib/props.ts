@@ -3,6 +3,7 @@ import type { IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2';
 import type { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { MAX_TASKS_IN_FLIGHT } from '../src/backends/aws/wire/settings.ts';
+import { ONE_VCPU_MB } from '../src/metrics/cost.ts';
 import { UsageError } from '../src/support/errors.ts';
 
 export interface FlashoverProps {
@@ -77,9 +78,9 @@ export function settingsOf(props: FlashoverProps): Settings {
     ...props,
     readBuckets: props.readBuckets ?? [],
     writeBuckets: props.writeBuckets ?? [],
-    taskMemoryMb: within('taskMemoryMb', props.taskMemoryMb ?? 1769, 256, 10_240),
+    taskMemoryMb: within('taskMemoryMb', props.taskMemoryMb ?? ONE_VCPU_MB, 256, 10_240),
     taskDiskMb: within('taskDiskMb', props.taskDiskMb ?? 512, 512, 10_240),
-    driverMemoryMb: within('driverMemoryMb', props.driverMemoryMb ?? 1769, 256, 10_240),
+    driverMemoryMb: within('driverMemoryMb', props.driverMemoryMb ?? ONE_VCPU_MB, 256, 10_240),
     maxConcurrency: within('maxConcurrency', props.maxConcurrency ?? 500, 1, MAX_TASKS_IN_FLIGHT),
     scratchLifetime: wholeDays('scratchLifetime', props.scratchLifetime ?? Duration.days(3)),
     jobLifetime: wholeDays('jobLifetime', props.jobLifetime ?? Duration.days(30)),

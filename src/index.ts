@@ -4,6 +4,8 @@ export type { TextFileOptions } from './files/text-input.ts';
 export type { Comparator } from './keys/order.ts';
 export { StorageLevel } from './lineage/storage-level.ts';
 export type { PartitionIterator } from './operators/partition-iterator.ts';
+export type { JobEvent } from './plan/events.ts';
+export type { Cost, TaskMetrics } from './plan/metrics.ts';
 export type { Partitions } from './rdd/arguments.ts';
 export type { ConcurrencyOptions } from './rdd/mapping.ts';
 export { RangePartitioner } from './rdd/range-partitioner.ts';
@@ -24,6 +26,7 @@ export { TaskContext } from './shared/task-context.ts';
 export {
   BackendError,
   ClosureError,
+  CostLimitError,
   FileError,
   FlashoverError,
   RecordError,

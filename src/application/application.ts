@@ -2,11 +2,13 @@ import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { Backend } from '../backends/backend.ts';
 import { connect } from '../backends/connect.ts';
+import type { PackageSource } from '../closures/packages/packages.ts';
 import { Shipper } from '../closures/shipper.ts';
 import { ShippedValue } from '../lineage/lineage.ts';
 import type { JobOptions, Layout, Lineage, Planned } from '../lineage/lineage.ts';
 import type { DriverCall, DriverReply, DriverRequest } from '../plan/driver-protocol.ts';
 import type { JobSuccess } from '../plan/driver-protocol.ts';
+import type { JobEvent } from '../plan/events.ts';
 import type { Code, Job } from '../plan/job.ts';
 import type { Printed } from '../plan/task.ts';
 import type { ClassTable } from '../records/class-table.ts';
@@ -18,6 +20,7 @@ import { mapConcurrently } from '../support/concurrency.ts';
 import { UsageError } from '../support/errors.ts';
 import { library } from '../task/library.ts';
 import { ancestry, codeOf, planNodes } from './job-plan.ts';
+import { JobWatch } from './job-watch.ts';
 import { RunningAction } from './running-action.ts';
 import type { Settings } from './settings.ts';
 import { StoredPlans } from './stored-plans.ts';
@@ -28,9 +31,22 @@ const DOWNLOADS_IN_FLIGHT = 8;
 
 type JobTarget = Pick<Job, 'partitions'> & JobOptions;
 
+/** What the host of a program may supply in place of what an application makes for itself. */
+export interface Provisions {
+  readonly id?: string;
+  readonly backend?: Backend;
+  readonly packages?: PackageSource;
+  /** Makes the seed of each sample that is given none. */
+  readonly newSeed?: () => bigint;
+}
+
+export function newApplicationId(): string {
+  return `app-${randomBytes(12).toString('hex')}`;
+}
+
 /** All that one context holds behind its public face: its back end, its code and its jobs. */
 export class Application {
-  readonly id = `app-${randomBytes(12).toString('hex')}`;
+  readonly id: string;
   readonly settings: Settings;
   readonly defaultParallelism: number;
   readonly classes: ClassTable;
@@ -39,22 +55,32 @@ export class Application {
   readonly stored = new StoredPlans();
   readonly accumulators: Accumulator<never, unknown>[] = [];
   readonly addedFiles = new Map<string, Payload>();
+  readonly watch: JobWatch;
+  /** For a sample that is given no seed. */
+  readonly newSeed: () => bigint;
   readonly #backend: Backend;
-  readonly #shipper = new Shipper(library);
+  readonly #shipper: Shipper;
   readonly #bundles = new WeakMap<Uint8Array, Payload>();
   readonly #stop = new AbortController();
+  /** Ends jobs, but unlike `#stop`, not the calls that cost next to nothing. */
+  readonly #jobSignal: AbortSignal;
   readonly #underWay = new Set<Promise<unknown>>();
   readonly #counters = { rdd: 0, stage: 0, snapshot: 0 };
   #removals: Promise<unknown> = Promise.resolve();
   #stopped: Promise<void> | undefined;
 
-  constructor(settings: Settings) {
+  constructor(settings: Settings, { id, backend, packages, newSeed }: Provisions = {}) {
+    this.id = id ?? newApplicationId();
     this.settings = settings;
-    this.#backend = connect(settings.master, this.id, settings.taskMemoryMb);
+    this.newSeed = newSeed ?? (() => randomBytes(8).readBigInt64LE());
+    this.watch = new JobWatch(settings.maxCostUsd);
+    this.#jobSignal = AbortSignal.any([this.#stop.signal, this.watch.exhausted]);
+    this.#shipper = new Shipper(library, packages);
+    this.#backend = backend ?? connect(settings.master, this.id, settings.taskMemoryMb);
     this.defaultParallelism = settings.defaultParallelism ?? this.#backend.defaultParallelism;
     this.classes = this.#shipper.classes;
     this.uploads = new Uploads(this.#backend, this.id);
-    setMaxListeners(0, this.#stop.signal);
+    setMaxListeners(0, this.#stop.signal, this.#jobSignal);
   }
 
   get isStopped(): boolean {
@@ -67,11 +93,6 @@ export class Application {
 
   newStageId(): number {
     return this.#counters.stage++;
-  }
-
-  /** For a sample that is given no seed. */
-  newSeed(): bigint {
-    return randomBytes(8).readBigInt64LE();
   }
 
   begin(): RunningAction {
@@ -122,8 +143,16 @@ export class Application {
   ask<C extends DriverCall>(
     request: DriverRequest<C> & { readonly call: C },
   ): Promise<DriverReply<C>> {
-    const options = { signal: this.#stop.signal, onPrint: print };
-    return this.#unlessStopped(() => this.#backend.ask<C>(request, options));
+    const signal = request.call === 'run' ? this.#jobSignal : this.#stop.signal;
+    const options = {
+      signal,
+      onPrint: print,
+      onEvent: (event: JobEvent) => this.watch.note(event),
+    };
+    return this.#unlessStopped(() => {
+      signal.throwIfAborted();
+      return this.#backend.ask<C>(request, options);
+    });
   }
 
   stop(): Promise<void> {
@@ -142,6 +171,7 @@ export class Application {
       code: { ...codeOf(graph), packages: this.#packages(), files: [...this.addedFiles] },
       maxTaskAttempts,
       maxConcurrency,
+      budget: this.watch.budget,
     };
     await this.#unlessStopped(() => this.uploads.flush());
     const outcome = await this.ask({ call: 'run', job });

@@ -20,6 +20,12 @@ export interface SparkOptions {
    */
   readonly maxConcurrency?: number;
   /**
+   * The most that all the context's jobs may cost, in dollars at AWS's list prices. A local run is
+   * held to its estimate.
+   * @default no limit
+   */
+  readonly maxCostUsd?: number;
+  /**
    * The heap of each local worker.
    * @default an equal share of three quarters of the machine's memory, from 512 to 4,096
    */
@@ -33,6 +39,8 @@ const text = (name: string, value: unknown): void =>
   demand(typeof value === 'string', name, 'a string', value);
 const atLeast = (least: number) => (name: string, value: unknown) =>
   void wholeNumber(name, value, least);
+const aboveZero = (name: string, value: unknown): void =>
+  demand(Number.isFinite(value) && (value as number) > 0, name, 'a number above 0', value);
 
 const CHECKS: Record<keyof SparkOptions, (name: string, value: unknown) => void> = {
   master: text,
@@ -40,6 +48,7 @@ const CHECKS: Record<keyof SparkOptions, (name: string, value: unknown) => void>
   defaultParallelism: atLeast(1),
   maxTaskAttempts: atLeast(1),
   maxConcurrency: atLeast(1),
+  maxCostUsd: aboveZero,
   taskMemoryMb: atLeast(32),
 };
 

@@ -4,7 +4,7 @@ import { Walk, type Surroundings } from './capture/walk.ts';
 import { ClassRegistry } from './class-registry.ts';
 import { FunctionSites } from './function-sites.ts';
 import { noteCommonJsModules } from './packages/exports.ts';
-import { Packages } from './packages/packages.ts';
+import { Packages, type PackageSource } from './packages/packages.ts';
 import type { Library } from './recipe.ts';
 
 export interface Shipment {
@@ -16,11 +16,12 @@ export interface Shipment {
 /** Turns an application's functions into bytes from which a task makes them again. */
 export class Shipper implements Surroundings {
   readonly classes = new ClassRegistry();
-  readonly packages = new Packages();
+  readonly packages: PackageSource;
   readonly sites = new FunctionSites();
   readonly libraryNames: ReadonlyMap<unknown, string>;
 
-  constructor(library: Library) {
+  constructor(library: Library, packages: PackageSource = new Packages()) {
+    this.packages = packages;
     this.libraryNames = new Map(Object.entries(library).map(([name, value]) => [value, name]));
   }
 

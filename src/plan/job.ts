@@ -14,6 +14,8 @@ export interface Job {
   readonly maxTaskAttempts: number;
   /** The most tasks to run at once. Without it, as many as the invoker can take. */
   readonly maxConcurrency?: number;
+  /** The context's `maxCostUsd`, and what its other jobs had cost when this one began. */
+  readonly budget?: { readonly maxUsd: number; readonly spentUsd: number };
 }
 
 export type PlanNode = Computation & {

@@ -1,7 +1,9 @@
 import type { Payload, StoredPayload } from '../store/payload.ts';
 import type { Address } from '../store/storage.ts';
 import type { ErrorReport } from '../support/errors.ts';
+import type { JobEvent } from './events.ts';
 import type { CachePolicy, Code, FunctionRef, Partitioning, Step } from './job.ts';
+import type { TaskMetrics } from './metrics.ts';
 
 /** One attempt at one partition of a stage: all that a worker needs, as plain JSON. */
 export interface TaskRequest {
@@ -45,7 +47,7 @@ export type TaskOutput =
   | { readonly kind: 'shuffle'; readonly folder: string; readonly partitioning: Partitioning };
 
 /** An attempt ends in exactly one of these ways. */
-export type TaskOutcome = TaskSuccess | TaskFailure;
+export type TaskOutcome = (TaskSuccess | TaskFailure) & { readonly metrics?: TaskMetrics };
 
 export interface TaskSuccess {
   readonly status: 'succeeded';
@@ -94,8 +96,12 @@ export interface Printed {
   readonly text: string;
 }
 
-export interface RunOptions {
+export interface TaskOptions {
   /** Stops the work. The call then rejects with the signal's reason. */
   readonly signal: AbortSignal;
   readonly onPrint: (printed: Printed) => void;
+}
+
+export interface RunOptions extends TaskOptions {
+  readonly onEvent?: (event: JobEvent) => void;
 }

@@ -1,16 +1,19 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { Application } from '../application/application.ts';
+import { Application, type Provisions } from '../application/application.ts';
 import { settingsFrom, type SparkOptions } from '../application/settings.ts';
 import { IN_TASKS, RecordClasses, type Refusal } from '../closures/recipe.ts';
 import { addressOf, displayPath } from '../files/paths.ts';
 import type { Lineage } from '../lineage/lineage.ts';
+import type { JobEvent } from '../plan/events.ts';
+import type { Cost } from '../plan/metrics.ts';
 import { WatchedClasses } from '../records/class-table.ts';
 import { encodeRecords } from '../records/codec.ts';
 import { CollectionAccumulator, DoubleAccumulator } from '../shared/accumulators.ts';
 import { LongAccumulator, type Accumulator } from '../shared/accumulators.ts';
 import { Broadcast } from '../shared/broadcast.ts';
 import type { Address } from '../store/storage.ts';
+import { anyFunction } from '../support/arguments.ts';
 import { errorCode } from '../support/error-report.ts';
 import { FileError } from '../support/errors.ts';
 import type { RDDBase } from './base.ts';
@@ -27,10 +30,13 @@ export abstract class ContextBase {
   checkpointFolder: Address | undefined;
   readonly #conf = new SparkConf();
 
-  constructor(options: SparkOptions | SparkConf = {}) {
+  constructor(options?: SparkOptions | SparkConf);
+  /** @internal */
+  constructor(options: SparkOptions, provisions: Provisions);
+  constructor(options: SparkOptions | SparkConf = {}, provisions?: Provisions) {
     const isConf = options instanceof SparkConf;
     const settings = settingsFrom(isConf ? options.toOptions() : options);
-    this.application = new Application(settings);
+    this.application = new Application(settings, provisions);
     this.#conf.setAll(isConf ? options.getAll() : []);
     this.#conf.setAll(Object.entries(settings).filter(([, value]) => value !== undefined));
   }
@@ -63,6 +69,26 @@ export abstract class ContextBase {
   /** The fewest partitions that a file is cut into. */
   get defaultMinPartitions(): number {
     return Math.min(this.defaultParallelism, 2);
+  }
+
+  /** What this context's jobs have cost so far. With a local master: what they would on AWS. */
+  get cost(): Cost {
+    return this.application.watch.progress.cost;
+  }
+
+  /**
+   * Calls a function as jobs, stages and attempts start and end.
+   * @example
+   * sc.addSparkListener((event) => {
+   *   if (event.type === 'job-ended') console.log(event.cost.usd);
+   * });
+   */
+  addSparkListener(listener: (event: JobEvent) => void): void {
+    this.application.watch.listeners.add(anyFunction('addSparkListener', listener));
+  }
+
+  removeSparkListener(listener: (event: JobEvent) => void): void {
+    this.application.watch.listeners.delete(listener);
   }
 
   /** A copy of the settings. */

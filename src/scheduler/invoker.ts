@@ -1,4 +1,9 @@
-import type { RunOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
+import type { TaskOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
+
+export interface InvokeOptions extends TaskOptions {
+  /** Says that the attempt has a worker, and is no longer waiting its turn. A short one may not. */
+  readonly onStart?: () => void;
+}
 
 /** Runs task attempts somewhere: on this machine's cores, or on Lambda. */
 export interface Invoker {
@@ -8,5 +13,5 @@ export interface Invoker {
    * Runs one attempt, once. However the attempt ends, that is an outcome. The call rejects only
    * when it is aborted, or when no attempt could ever run, as with a missing function.
    */
-  invoke(request: TaskRequest, options: RunOptions): Promise<TaskOutcome>;
+  invoke(request: TaskRequest, options: InvokeOptions): Promise<TaskOutcome>;
 }

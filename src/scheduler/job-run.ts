@@ -5,6 +5,7 @@ import type { JobFailure, JobOutcome, JobSuccess } from '../plan/driver-protocol
 import type { Job, PlanNode } from '../plan/job.ts';
 import type {
   RunOptions,
+  TaskOptions,
   TaskOutcome,
   TaskOutput,
   TaskRequest,
@@ -16,11 +17,14 @@ import { getOrCreate, indices, parentsFirst } from '../support/collections.ts';
 import { allSettledOrThrow, mapConcurrently, Pool } from '../support/concurrency.ts';
 import { Catalogue, shuffleFolder, type ShuffleNode } from './catalogue.ts';
 import type { Invoker } from './invoker.ts';
+import { JobMonitor, type FunctionSizes } from './job-monitor.ts';
 import { planTask } from './task-planner.ts';
 
 export interface Ports {
   readonly storage: Storage;
   readonly invoker: Invoker;
+  /** @default those of a stack that is deployed with no settings */
+  readonly sizes?: FunctionSizes;
 }
 
 /** The tasks that compute one node's partitions, and what becomes of their records. */
@@ -47,7 +51,8 @@ export class JobRun {
   readonly #ports: Ports;
   readonly #appId: string;
   readonly #job: Job;
-  readonly #options: RunOptions;
+  readonly #options: TaskOptions;
+  readonly #monitor: JobMonitor;
   readonly #stop = new AbortController();
   readonly #catalogue: Catalogue;
   readonly #concurrency: number;
@@ -57,18 +62,27 @@ export class JobRun {
   readonly #claims = new Map<Address, Promise<unknown>>();
   readonly #accumulated: { stageId: number; partition: number; updates: Payload }[] = [];
 
-  constructor(ports: Ports, appId: string, job: Job, { signal, onPrint }: RunOptions) {
-    this.#ports = ports;
+  constructor(ports: Ports, appId: string, job: Job, options: RunOptions) {
+    const { signal, onPrint } = options;
+    this.#monitor = new JobMonitor(job, options, ports.sizes);
+    this.#ports = { ...ports, storage: this.#monitor.watch(ports.storage) };
     this.#appId = appId;
     this.#job = job;
     this.#options = { signal: AbortSignal.any([signal, this.#stop.signal]), onPrint };
-    this.#catalogue = new Catalogue(ports.storage, appId);
+    this.#catalogue = new Catalogue(this.#ports.storage, appId);
     this.#concurrency = Math.min(job.maxConcurrency ?? Infinity, ports.invoker.capacity);
     this.#slots = new Pool(indices(this.#concurrency));
     setMaxListeners(0, this.#options.signal);
   }
 
-  async outcome(): Promise<JobOutcome> {
+  outcome(): Promise<JobOutcome> {
+    return this.#monitor.job(
+      () => this.#outcome(),
+      (overBudget) => this.#stop.abort(overBudget),
+    );
+  }
+
+  async #outcome(): Promise<JobOutcome> {
     const { outputFolder } = this.#job;
     const output = outputFolder && (await OutputFolder.claim(this.#ports.storage, outputFolder));
     try {
@@ -83,7 +97,7 @@ export class JobRun {
   async #succeed(output: OutputFolder | undefined): Promise<JobSuccess> {
     const { stageId, nodes, partitions } = this.#job;
     const stage: Stage = { id: stageId, node: nodes.at(-1)!, output: { kind: 'result' } };
-    const tasks = await this.#runTasks(partitions, async (partition) => {
+    const tasks = await this.#runTasks(stage, partitions, async (partition) => {
       const task = await this.#runTask(stage, partition);
       this.#countAccumulators(stage, partition, task);
       return task;
@@ -107,7 +121,7 @@ export class JobRun {
     const stored = this.#catalogue.shuffles.get(id)!;
     const folder = shuffleFolder(this.#appId, shuffle);
     const stage: Stage = { id, node, output: { kind: 'shuffle', folder, partitioning } };
-    await this.#runTasks(stored.missing(), async (partition) => {
+    await this.#runTasks(stage, stored.missing(), async (partition) => {
       const task = await this.#runTask(stage, partition);
       if (!stored.wasLost(partition)) this.#countAccumulators(stage, partition, task);
       stored.set(partition, task.shuffled!);
@@ -116,14 +130,18 @@ export class JobRun {
 
   /** The first failure stops every other task of the job, and is the one that is reported. */
   #runTasks<T>(
+    { id, node, output }: Stage,
     partitions: readonly number[],
     run: (partition: number) => Promise<T>,
   ): Promise<T[]> {
-    return mapConcurrently(partitions, this.#concurrency, (partition) =>
-      run(partition).catch((error: unknown) => {
-        this.#stop.abort(error);
-        throw this.#options.signal.reason;
-      }),
+    const stage = { stageId: id, node, output: output.kind, taskCount: partitions.length };
+    return this.#monitor.stage(stage, () =>
+      mapConcurrently(partitions, this.#concurrency, (partition) =>
+        run(partition).catch((error: unknown) => {
+          this.#stop.abort(error);
+          throw this.#options.signal.reason;
+        }),
+      ),
     );
   }
 
@@ -189,7 +207,11 @@ export class JobRun {
   }
 
   async #invoke(request: TaskRequest): Promise<TaskOutcome> {
-    const outcome = await this.#slots.use(() => this.#ports.invoker.invoke(request, this.#options));
+    const outcome = await this.#slots.use(() =>
+      this.#monitor.attempt(request, (onStart) =>
+        this.#ports.invoker.invoke(request, { ...this.#options, onStart }),
+      ),
+    );
     for (const { cacheId, partition, copy } of outcome.status === 'succeeded'
       ? outcome.cached
       : []) {

@@ -32,6 +32,18 @@ export class Storage {
     this.#fileSystems = new Map(Object.entries(fileSystemsByScheme));
   }
 
+  /** The same stores, each behind a wrapper. `root` is what goes before its keys in an address. */
+  through(wrap: (store: ObjectStore, root: string) => ObjectStore): Storage {
+    const wrapped = [...this.#fileSystems.keys()].map((scheme): [string, FileSystem] => [
+      scheme,
+      async (authority) => {
+        const { store, root } = await this.locate(`${scheme}://${authority}/`);
+        return wrap(store, root);
+      },
+    ]);
+    return new Storage(wrap(this.scratch, ''), Object.fromEntries(wrapped));
+  }
+
   async locate(address: Address): Promise<Location> {
     const [, scheme, authority = '', key = ''] = FILE_ADDRESS.exec(address) ?? [];
     if (scheme === undefined) return { store: this.scratch, root: '', key: address };

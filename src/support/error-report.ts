@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import {
   BackendError,
   ClosureError,
+  CostLimitError,
   FileError,
   FlashoverError,
   RecordError,
@@ -17,6 +18,7 @@ const namedErrors = new Map<string, new (message: string, options?: ErrorOptions
   Object.entries({
     BackendError,
     ClosureError,
+    CostLimitError,
     FileError,
     FlashoverError,
     RecordError,

@@ -28,6 +28,11 @@ export class BackendError extends FlashoverError {
   override name = 'BackendError';
 }
 
+/** A context's jobs have cost as much as its `maxCostUsd` allows. */
+export class CostLimitError extends FlashoverError {
+  override name = 'CostLimitError';
+}
+
 /** An error as plain JSON, for crossing a thread or a network. */
 export interface ErrorReport {
   readonly name: string;

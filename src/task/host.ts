@@ -1,4 +1,5 @@
-import type { RunOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
+import { TaskMeter } from '../metrics/task-meter.ts';
+import type { TaskOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
 import type { Storage } from '../store/storage.ts';
 import { TaskServices } from './task-services.ts';
 import { TaskThread } from './task-thread.ts';
@@ -20,6 +21,7 @@ const DEFAULT_MEMORY_MB = 2048;
 export class TaskHost {
   readonly #options: TaskHostOptions;
   #thread: TaskThread | undefined;
+  #lastUsed: TaskThread | undefined;
 
   constructor(options: TaskHostOptions) {
     this.#options = options;
@@ -30,16 +32,18 @@ export class TaskHost {
     this.#liveThread();
   }
 
-  async run(request: TaskRequest, { signal, onPrint }: RunOptions): Promise<TaskOutcome> {
+  async run(request: TaskRequest, { signal, onPrint }: TaskOptions): Promise<TaskOutcome> {
     signal.throwIfAborted();
     const thread = this.#liveThread();
-    const services = new TaskServices(this.#options.storage, onPrint);
+    const meter = new TaskMeter(request, { coldStart: thread !== this.#lastUsed });
+    this.#lastUsed = thread;
+    const services = new TaskServices(meter.watch(this.#options.storage), onPrint);
     const stop = (): void => void thread.terminate();
     signal.addEventListener('abort', stop);
     try {
       const outcome = await thread.run(request, services, onPrint);
       signal.throwIfAborted();
-      return outcome;
+      return { ...outcome, metrics: meter.read() };
     } finally {
       signal.removeEventListener('abort', stop);
       await services.close();

@@ -39,9 +39,14 @@ test('a job goes from queued to its result and log', async () => {
   expect((await call('GET', `jobs/${id}/result`)).body).toEqual({ status: 'succeeded' });
   expect((await call('GET', `jobs/${id}/logs`)).body).toEqual({
     entries: [{ stream: 'stdout', text: 'hello\n' }],
+    events: [],
     next: 1,
   });
-  expect((await call('GET', `jobs/${id}/logs?from=1`)).body).toEqual({ entries: [], next: 1 });
+  expect((await call('GET', `jobs/${id}/logs?from=1`)).body).toEqual({
+    entries: [],
+    events: [],
+    next: 1,
+  });
   expect((await call('DELETE', `jobs/${id}`)).body.state).toBe('succeeded');
 });
 

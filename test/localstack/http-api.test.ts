@@ -39,7 +39,7 @@ test('curl drives every route', async () => {
     .poll(async () => (await curl('GET', `jobs/${id}?wait=20`)).body.state, { timeout: 120_000 })
     .toBe('succeeded');
   expect((await curl('GET', `jobs/${id}/result`)).body).toMatchObject([{ address, size: 3 }]);
-  expect((await curl('GET', `jobs/${id}/logs`)).body).toEqual({ entries: [], next: 0 });
+  expect((await curl('GET', `jobs/${id}/logs`)).body).toEqual({ entries: [], events: [], next: 0 });
   expect((await curl('DELETE', `jobs/${id}`)).body.state).toBe('succeeded');
 
   // Ids sort newest first, so this page starts at our job whatever other tests have submitted.

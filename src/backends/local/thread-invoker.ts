@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import type { RunOptions, TaskOutcome, TaskRequest } from '../../plan/task.ts';
-import type { Invoker } from '../../scheduler/invoker.ts';
+import type { TaskOutcome, TaskRequest } from '../../plan/task.ts';
+import type { InvokeOptions, Invoker } from '../../scheduler/invoker.ts';
 import type { Storage } from '../../store/storage.ts';
 import { Pool } from '../../support/concurrency.ts';
 import { TaskHost } from '../../task/host.ts';
@@ -35,8 +35,12 @@ export class ThreadInvoker implements Invoker {
     for (const host of this.#hosts.slice(-MAX_WARMED_UP)) host.warmUp();
   }
 
-  invoke(request: TaskRequest, options: RunOptions): Promise<TaskOutcome> {
-    return this.#idle.use((host) => host.run(request, options));
+  invoke(request: TaskRequest, options: InvokeOptions): Promise<TaskOutcome> {
+    return this.#idle.use((host) => {
+      options.signal.throwIfAborted();
+      options.onStart?.();
+      return host.run(request, options);
+    });
   }
 
   async close(): Promise<void> {

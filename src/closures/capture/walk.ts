@@ -1,7 +1,7 @@
 import { getOrCreate } from '../../support/collections.ts';
 import type { ClassRegistry } from '../class-registry.ts';
 import type { FunctionSites } from '../function-sites.ts';
-import type { PackageExport, Packages } from '../packages/packages.ts';
+import type { PackageExport, PackageSource } from '../packages/packages.ts';
 import { IN_TASKS, Recipe, RecordClasses, type HasTaskForm } from '../recipe.ts';
 import { builtinPathOf } from '../runtime/builtins.ts';
 import { constructorOf, isNative, originOf } from '../runtime/origin.ts';
@@ -22,7 +22,7 @@ import { Unshippable, type Trail } from './trail.ts';
 export interface Surroundings {
   readonly libraryNames: ReadonlyMap<unknown, string>;
   readonly classes: ClassRegistry;
-  readonly packages: Packages;
+  readonly packages: PackageSource;
   readonly sites: FunctionSites;
 }
 

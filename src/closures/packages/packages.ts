@@ -13,8 +13,19 @@ export interface PackageImport {
 
 const NO_ADDONS = 'Tasks cannot load native addons, so use a JavaScript or WebAssembly package.';
 
-/** The npm modules that an application's tasks need, as one bundle that only grows. */
-export class Packages {
+/** The npm modules that an application's tasks need. */
+export interface PackageSource {
+  /** An ES module, whose default export lists what has been included. */
+  readonly bundle: Uint8Array | undefined;
+  /** The folder of the package that has this very object as some module's exports. */
+  rootExporting(value: object): string | undefined;
+  find(value: object, root: string, trail: Trail): Promise<PackageExport | undefined>;
+  /** Gives each import's position in the bundle. A failure leaves the bundle as it was. */
+  include(imports: readonly PackageImport[]): Promise<number[]>;
+}
+
+/** Bundles installed packages as functions turn out to need them. The bundle only grows. */
+export class Packages implements PackageSource {
   bundle: Uint8Array | undefined;
   #entries: readonly BundleEntry[] = [];
   #lastBuild: Promise<unknown> = Promise.resolve();
@@ -30,7 +41,6 @@ export class Packages {
     throw new Unshippable(trail, { what, advice: NO_ADDONS });
   }
 
-  /** Gives each import's position in the bundle. A failure leaves the bundle as it was. */
   include(imports: readonly PackageImport[]): Promise<number[]> {
     const build = this.#lastBuild.then(() => this.#extend(imports));
     this.#lastBuild = build.catch(() => {});

@@ -36,14 +36,15 @@ export async function runRemoteJob<T>(
   }
 }
 
-/** Polls until the job has ended, passing on what it prints. */
-async function follow(api: ApiClient, id: string, { signal, onPrint }: RunOptions) {
+/** Polls until the job has ended, passing on its events and what it prints. */
+async function follow(api: ApiClient, id: string, { signal, onPrint, onEvent }: RunOptions) {
   const start = performance.now();
   for (let wait = FIRST_WAIT_SECONDS, position = 0; ; wait = 0) {
     const status = await api.call<JobStatus>('GET', `jobs/${id}?wait=${wait}`, { signal });
     while (position < status.logEnd) {
       const page = await api.call<LogPage>('GET', `jobs/${id}/logs?from=${position}`, { signal });
       for (const entry of page.entries) onPrint(entry);
+      for (const event of page.events) onEvent?.(event);
       position = page.next;
     }
     if (hasEnded(status)) return status;

@@ -1,5 +1,5 @@
 import type { DriverReply } from '../../../plan/driver-protocol.ts';
-import type { TaskFailure } from '../../../plan/task.ts';
+import { reasonOf } from '../../../scheduler/job-monitor.ts';
 import type { Ending } from '../jobs/job-record.ts';
 
 const MAX_REASON_LENGTH = 1000;
@@ -8,12 +8,7 @@ const MAX_REASON_LENGTH = 1000;
 export function endingOf(reply: DriverReply): Ending {
   if (reply === null || !('failure' in reply)) return { state: 'succeeded', result: reply };
   const { stageId, partition, failure } = reply;
-  const reason = reasonOf(failure).slice(0, MAX_REASON_LENGTH);
+  const reason = reasonOf(failure)!.slice(0, MAX_REASON_LENGTH);
   const message = `Partition ${partition} of stage ${stageId} failed: ${reason}`;
   return { state: 'failed', error: { name: 'TaskError', message }, result: reply };
-}
-
-function reasonOf(failure: TaskFailure): string {
-  if (failure.status === 'threw') return failure.error.message;
-  return `${failure.status} (${failure.status === 'input-lost' ? failure.address : failure.detail})`;
 }

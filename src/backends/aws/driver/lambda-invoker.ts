@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { InvokeCommand, type InvokeCommandOutput } from '@aws-sdk/client-lambda';
-import type { RunOptions, TaskOutcome, TaskRequest } from '../../../plan/task.ts';
-import type { Invoker } from '../../../scheduler/invoker.ts';
+import type { TaskOutcome, TaskRequest } from '../../../plan/task.ts';
+import type { InvokeOptions, Invoker } from '../../../scheduler/invoker.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { BackendError } from '../../../support/errors.ts';
 import { createLambdaClient } from '../lambda-client.ts';
@@ -15,6 +15,8 @@ import { AdaptiveLimit } from './adaptive-limit.ts';
 import { classifyInvokeError, taskFailureOf } from './invoke-failures.ts';
 
 const STOP_WAIT_MS = 4000;
+/** Lambda does not say when a function starts, but it refuses an invoke sooner than this. */
+const REFUSAL_MS = 300;
 
 export interface LambdaInvokerOptions {
   readonly functionName: string;
@@ -40,13 +42,14 @@ export class LambdaInvoker implements Invoker {
     this.#limit = new AdaptiveLimit(this.capacity);
   }
 
-  async invoke(request: TaskRequest, { signal, onPrint }: RunOptions): Promise<TaskOutcome> {
+  async invoke(request: TaskRequest, options: InvokeOptions): Promise<TaskOutcome> {
+    const { signal, onPrint } = options;
     // Every attempt under way listens to the one signal of its job.
     setMaxListeners(0, signal);
     const invokeId = randomUUID();
     const keys = invokeKeys(invokeId);
     const parcel = await pack(request, MAX_INVOKE_BYTES, this.#store, keys.request);
-    const sent = await this.#sendWhenThereIsRoom({ invokeId, request: parcel }, signal);
+    const sent = await this.#sendWhenThereIsRoom({ invokeId, request: parcel }, options);
     if (sent instanceof Error) return this.#outcomeOfError(sent);
     if (sent.FunctionError) return taskFailureOf(parseJson(sent.Payload!));
 
@@ -64,12 +67,13 @@ export class LambdaInvoker implements Invoker {
     this.#client.destroy();
   }
 
-  async #sendWhenThereIsRoom(event: TaskEvent, signal: AbortSignal): Promise<Sent> {
+  async #sendWhenThereIsRoom(event: TaskEvent, { signal, onStart }: InvokeOptions): Promise<Sent> {
     for (let refusals = 0; ; refusals++) {
       await this.#limit.acquire(signal);
       let refused = false;
       try {
-        const sent = await this.#send(event, signal);
+        const notRefused = setTimeout(() => onStart?.(), REFUSAL_MS);
+        const sent = await this.#send(event, signal).finally(() => clearTimeout(notRefused));
         refused = sent instanceof Error && classifyInvokeError(sent) === 'busy';
         if (!refused) return sent;
         // The place is kept meanwhile, or the next in line would be refused at once too.

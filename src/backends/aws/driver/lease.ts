@@ -2,10 +2,12 @@ import { randomUUID } from 'node:crypto';
 import {
   claimed,
   ended,
+  informed,
   isHeldBy,
   renewed,
   type Ending,
   type JobRecord,
+  type News,
 } from '../jobs/job-record.ts';
 import type { JobRegistry } from '../jobs/job-registry.ts';
 
@@ -26,16 +28,20 @@ export class Lease {
   }
 
   /** Says whether this driver still has the job. */
-  renew(logEnd: number): Promise<boolean> {
+  renew(news: News): Promise<boolean> {
     return this.#update((record, now) =>
-      this.#holds(record) ? renewed(record, logEnd, now) : record,
+      this.#holds(record) ? renewed(record, news, now) : record,
     );
   }
 
-  async end(ending: Ending, logEnd: number): Promise<void> {
-    await this.#update((record, now) =>
-      this.#holds(record) ? ended(renewed(record, logEnd, now), ending, now) : record,
-    );
+  /** A job that was cancelled stays so, but still learns what it did and cost in the end. */
+  async end(ending: Ending, news: News): Promise<void> {
+    await this.#update((record, now) => {
+      if (this.#holds(record)) return ended(informed(record, news), ending, now);
+      const wasCancelled =
+        record.driverId === this.#driverId && record.status.state === 'cancelled';
+      return wasCancelled ? informed(record, news) : record;
+    });
   }
 
   async #update(change: (record: JobRecord, now: number) => JobRecord): Promise<boolean> {

@@ -1,3 +1,5 @@
+import { Progress } from '../../../metrics/progress.ts';
+import type { JobEvent } from '../../../plan/events.ts';
 import type { RunOptions } from '../../../plan/task.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { reportError } from '../../../support/error-report.ts';
@@ -34,17 +36,24 @@ export async function runJobOnce(
   if (!(await lease.claim())) return;
 
   const log = new JobLogWriter(store, jobId);
+  const progress = new Progress();
   const stop = new AbortController();
+  const news = () => ({ ...progress.report(), logEnd: log.end });
+
+  function onEvent(event: JobEvent): void {
+    log.note(event);
+    progress.note(event);
+  }
 
   async function heartbeat(): Promise<void> {
     if (deadline.getRemainingTimeInMillis() < WIND_DOWN_MS) stop.abort(outOfTime());
-    if (!(await lease.renew(log.end))) stop.abort(new BackendError('The job is no longer ours.'));
+    if (!(await lease.renew(news()))) stop.abort(new BackendError('The job is no longer ours.'));
   }
 
   async function workToAnEnding(): Promise<Ending> {
     try {
       const onPrint = log.append.bind(log);
-      const { result, ...ending } = await work({ signal: stop.signal, onPrint });
+      const { result, ...ending } = await work({ signal: stop.signal, onPrint, onEvent });
       return { ...ending, ...(await keepResult(store, jobId, result)) };
     } catch (error) {
       return { state: 'failed', error: reportError(error) };
@@ -59,7 +68,7 @@ export async function runJobOnce(
   }
 
   const ending = await checkingEvery(HEARTBEAT_MS, heartbeat, workAndLog);
-  await lease.end(ending, log.end);
+  await lease.end(ending, news());
 }
 
 function outOfTime(): Error {

@@ -1,3 +1,4 @@
+import type { JobEvent } from '../../../plan/events.ts';
 import type { Printed } from '../../../plan/task.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { indices } from '../../../support/collections.ts';
@@ -6,21 +7,23 @@ import { JOB_FOLDERS } from '../wire/keys.ts';
 import { parseJson } from '../wire/parcel.ts';
 import { RECORD_FORMAT } from './job-record.ts';
 
-// Escaping makes a character at most 7 bytes, so a page stays under Lambda's 6 MiB.
 const CHUNK_CHARACTERS = 100_000;
-const CHUNKS_PER_PAGE = 4;
+const CHUNKS_PER_PAGE = 24;
+/** API Gateway's response escapes a page once more, and must stay under Lambda's 6 MiB. */
+const MAX_PAGE_BYTES = 2.5 * 2 ** 20;
 const CHARACTERS_PER_ENTRY = 8;
 
 interface Chunk {
   readonly format: typeof RECORD_FORMAT;
-  readonly entries: readonly Printed[];
+  readonly entries: Printed[];
+  readonly events: JobEvent[];
 }
 
-/** Stores what a job prints as numbered chunks. A position in the log is a chunk's number. */
+/** Stores a job's output and events as numbered chunks. A position is a chunk's number. */
 export class JobLogWriter {
   readonly #store: ObjectStore;
   readonly #jobId: string;
-  readonly #unwritten: { entries: Printed[]; room: number }[] = [];
+  readonly #unwritten: { chunk: Chunk; room: number }[] = [];
   #end = 0;
 
   constructor(store: ObjectStore, jobId: string) {
@@ -35,13 +38,12 @@ export class JobLogWriter {
 
   append({ stream, text }: Printed): void {
     for (const piece of pieces(text)) {
-      let chunk = this.#unwritten.at(-1);
-      if (!chunk || chunk.room < piece.length) {
-        this.#unwritten.push((chunk = { entries: [], room: CHUNK_CHARACTERS }));
-      }
-      chunk.entries.push({ stream, text: piece });
-      chunk.room -= piece.length + CHARACTERS_PER_ENTRY;
+      this.#chunkWithRoom(piece.length).entries.push({ stream, text: piece });
     }
+  }
+
+  note(event: JobEvent): void {
+    this.#chunkWithRoom(JSON.stringify(event).length).events.push(event);
   }
 
   /** Writes what has been appended so far. One call at a time. */
@@ -49,11 +51,21 @@ export class JobLogWriter {
     for (let left = this.#unwritten.length; left > 0; left--) {
       const oldest = this.#unwritten[0]!;
       oldest.room = 0;
-      const chunk: Chunk = { format: RECORD_FORMAT, entries: oldest.entries };
-      await this.#store.put(chunkKey(this.#jobId, this.#end), Buffer.from(JSON.stringify(chunk)));
+      const bytes = Buffer.from(JSON.stringify(oldest.chunk));
+      await this.#store.put(chunkKey(this.#jobId, this.#end), bytes);
       this.#unwritten.shift();
       this.#end++;
     }
+  }
+
+  #chunkWithRoom(characters: number): Chunk {
+    let last = this.#unwritten.at(-1);
+    if (!last || last.room < characters) {
+      const chunk: Chunk = { format: RECORD_FORMAT, entries: [], events: [] };
+      this.#unwritten.push((last = { chunk, room: CHUNK_CHARACTERS }));
+    }
+    last.room -= characters + CHARACTERS_PER_ENTRY;
+    return last.chunk;
   }
 }
 
@@ -64,10 +76,13 @@ export async function readLog(
   logEnd: number,
 ): Promise<LogPage> {
   const count = Math.max(0, Math.min(CHUNKS_PER_PAGE, logEnd - from));
-  const chunks = await Promise.all(indices(count).map((i) => store.get(chunkKey(jobId, from + i))));
+  const stored = await Promise.all(indices(count).map((i) => store.get(chunkKey(jobId, from + i))));
+  let room = MAX_PAGE_BYTES;
+  const chunks = stored.filter(({ length }) => (room -= length) >= 0).map(parseJson<Chunk>);
   return {
-    entries: chunks.flatMap((bytes) => parseJson<Chunk>(bytes).entries),
-    next: from + count,
+    entries: chunks.flatMap(({ entries }) => entries),
+    events: chunks.flatMap(({ events }) => events),
+    next: from + chunks.length,
   };
 }
 

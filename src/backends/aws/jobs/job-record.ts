@@ -1,3 +1,4 @@
+import type { ProgressReport } from '../../../metrics/progress.ts';
 import type { ErrorReport } from '../../../support/errors.ts';
 import { hasEnded, type JobStatus } from '../wire/http.ts';
 import { MAX_QUEUED_SECONDS } from '../wire/settings.ts';
@@ -10,7 +11,7 @@ export const LEASE_MS = 45_000;
 
 /**
  * All that is known of a job. It changes only through the functions below, each of which gives
- * back the record itself when there is nothing to do. A job that has ended never changes again.
+ * back the record itself when there is nothing to do. A job that has ended keeps its state.
  */
 export interface JobRecord {
   readonly format: typeof RECORD_FORMAT;
@@ -20,6 +21,9 @@ export interface JobRecord {
   /** When the job is given up, unless a driver has been heard from. */
   readonly leaseEnd: number;
 }
+
+/** What a driver reports while it runs a job. */
+export type News = ProgressReport & Pick<JobStatus, 'logEnd'>;
 
 export type Ending = Pick<JobStatus, 'error' | 'result' | 'resultBytes'> & {
   readonly state: 'succeeded' | 'failed' | 'cancelled';
@@ -43,10 +47,14 @@ export function isHeldBy(record: JobRecord, driverId: string): boolean {
   return record.status.state === 'running' && record.driverId === driverId;
 }
 
-/** Skips the write while there is no new output and most of the lease remains. */
-export function renewed(record: JobRecord, logEnd: number, now: number): JobRecord {
-  if (logEnd === record.status.logEnd && record.leaseEnd - now > 0.8 * LEASE_MS) return record;
-  return { ...record, status: { ...record.status, logEnd }, leaseEnd: now + LEASE_MS };
+/** Skips the write while the log has not grown and most of the lease remains. */
+export function renewed(record: JobRecord, news: News, now: number): JobRecord {
+  if (news.logEnd === record.status.logEnd && record.leaseEnd - now > 0.8 * LEASE_MS) return record;
+  return { ...informed(record, news), leaseEnd: now + LEASE_MS };
+}
+
+export function informed(record: JobRecord, news: News): JobRecord {
+  return { ...record, status: { ...record.status, ...news } };
 }
 
 export function ended(record: JobRecord, ending: Ending, now: number): JobRecord {

@@ -1,4 +1,4 @@
-import type { RunOptions, TaskFailure, TaskOutcome, TaskRequest } from '../../../plan/task.ts';
+import type { TaskFailure, TaskOptions, TaskOutcome, TaskRequest } from '../../../plan/task.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { checkingEvery } from '../timing.ts';
 import type { Deadline, TaskAnswer, TaskEvent } from '../wire/events.ts';
@@ -19,7 +19,7 @@ const NOT_WANTED: TaskFailure = { status: 'exited', detail: 'the driver stopped 
 
 export interface TaskServices {
   readonly store: ObjectStore;
-  readonly host: { run(request: TaskRequest, options: RunOptions): Promise<TaskOutcome> };
+  readonly host: { run(request: TaskRequest, options: TaskOptions): Promise<TaskOutcome> };
 }
 
 /** The task function's handler. */

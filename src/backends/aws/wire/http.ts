@@ -1,4 +1,6 @@
+import type { ProgressReport } from '../../../metrics/progress.ts';
 import type { DriverCall, DriverRequest } from '../../../plan/driver-protocol.ts';
+import type { JobEvent } from '../../../plan/events.ts';
 import type { Printed } from '../../../plan/task.ts';
 import type { ErrorReport } from '../../../support/errors.ts';
 import type { Parcel } from './parcel.ts';
@@ -22,13 +24,14 @@ export function hasEnded({ state }: { readonly state: JobState }): boolean {
   return state !== 'queued' && state !== 'running';
 }
 
-export interface JobStatus {
+/** Progress is there once a driver has reported any. */
+export interface JobStatus extends Partial<ProgressReport> {
   readonly id: string;
   readonly state: JobState;
   readonly submittedAt: string;
   readonly startedAt?: string;
   readonly endedAt?: string;
-  /** The position after the last thing printed so far. */
+  /** The position after the last output or event so far. */
   readonly logEnd: number;
   readonly error?: ErrorReport;
   /** Set once there is a result. An action whose task failed has one too: it says which. */
@@ -39,6 +42,7 @@ export interface JobStatus {
 
 export interface LogPage {
   readonly entries: readonly Printed[];
+  readonly events: readonly JobEvent[];
   /** Where the next page starts. */
   readonly next: number;
 }

@@ -5,6 +5,7 @@ export type Setting =
   | 'FLASHOVER_BUCKET'
   | 'FLASHOVER_DRIVER_FUNCTION'
   | 'FLASHOVER_TASK_FUNCTION'
+  | 'FLASHOVER_TASK_MEMORY_MB'
   | 'FLASHOVER_MAX_CONCURRENCY';
 
 export function setting(name: Setting | 'AWS_LAMBDA_FUNCTION_MEMORY_SIZE'): string {

@@ -1,0 +1,85 @@
+import type { JobEvent } from '../plan/events.ts';
+import type { Cost, TaskCounters } from '../plan/metrics.ts';
+import { costOf } from './cost.ts';
+import { sumOfCounters } from './task-meter.ts';
+
+/** An iterative program has stages without end. The totals still count those that are dropped. */
+const MAX_STAGES = 200;
+
+export interface StageProgress {
+  readonly stageId: number;
+  readonly parents: readonly number[];
+  readonly tasks: number;
+  readonly running: number;
+  readonly succeeded: number;
+  readonly failedAttempts: number;
+}
+
+export interface ProgressReport {
+  /** The latest stages, in the order that they started. */
+  readonly stages: readonly StageProgress[];
+  readonly metrics: TaskCounters & { readonly attempts: number; readonly coldStarts: number };
+  readonly cost: Cost;
+}
+
+/** Sums up the events of one application's jobs. */
+export class Progress {
+  readonly #stages = new Map<number, { -readonly [K in keyof StageProgress]: StageProgress[K] }>();
+  readonly #costOfRunningJobs = new Map<number, Cost>();
+  #costOfEndedJobs = costOf([]);
+  #counters = sumOfCounters([]);
+  #attempts = 0;
+  #coldStarts = 0;
+
+  get cost(): Cost {
+    return costOf([this.#costOfEndedJobs, ...this.#costOfRunningJobs.values()]);
+  }
+
+  report(): ProgressReport {
+    return {
+      stages: [...this.#stages.values()].map((stage) => ({ ...stage })),
+      metrics: { attempts: this.#attempts, coldStarts: this.#coldStarts, ...this.#counters },
+      cost: this.cost,
+    };
+  }
+
+  note(event: JobEvent): void {
+    switch (event.type) {
+      case 'stage-started':
+        return this.#startStage(event);
+      case 'attempt-started':
+      case 'attempt-ended':
+        return this.#countAttempt(event);
+      case 'job-cost':
+        return void this.#costOfRunningJobs.set(event.jobId, event.cost);
+      case 'job-ended':
+        this.#costOfRunningJobs.delete(event.jobId);
+        this.#costOfEndedJobs = costOf([this.#costOfEndedJobs, event.cost]);
+        return;
+      default:
+    }
+  }
+
+  #startStage({ stageId, parents, taskCount }: JobEvent & { type: 'stage-started' }): void {
+    const fresh = { stageId, parents, tasks: 0, running: 0, succeeded: 0, failedAttempts: 0 };
+    const stage = this.#stages.get(stageId) ?? fresh;
+    stage.tasks = stage.succeeded + taskCount;
+    this.#stages.set(stageId, stage);
+    for (const [id, { tasks, succeeded }] of this.#stages) {
+      if (this.#stages.size <= MAX_STAGES) break;
+      if (succeeded >= tasks) this.#stages.delete(id);
+    }
+  }
+
+  #countAttempt(event: JobEvent & { type: `attempt-${string}` }): void {
+    const stage = this.#stages.get(event.stageId);
+    if (stage) stage.running += event.type === 'attempt-started' ? 1 : -1;
+    if (event.type === 'attempt-started') return;
+    const { status, metrics } = event;
+    if (stage && status !== 'cancelled')
+      stage[status === 'succeeded' ? status : 'failedAttempts']++;
+    this.#attempts++;
+    if (metrics?.coldStart) this.#coldStarts++;
+    if (metrics) this.#counters = sumOfCounters([this.#counters, metrics]);
+  }
+}

@@ -1,0 +1,58 @@
+import { TASK_COUNTERS, type TaskCounters, type TaskMetrics } from '../plan/metrics.ts';
+import type { Pipeline, TaskRequest } from '../plan/task.ts';
+import type { Address, Storage } from '../store/storage.ts';
+import { parentsFirst } from '../support/collections.ts';
+import { StoreMeter } from './store-meter.ts';
+
+type Counter = keyof TaskCounters;
+
+/** By the first part of an address. The engine's code and results count as no one's data. */
+const BYTE_COUNTERS: readonly { place: RegExp; read: Counter; write: Counter }[] = [
+  { place: /^\w+:\/\//, read: 'inputBytes', write: 'outputBytes' },
+  { place: /^shuffle\//, read: 'shuffleReadBytes', write: 'shuffleWriteBytes' },
+  { place: /^cache\//, read: 'cacheReadBytes', write: 'cacheWriteBytes' },
+];
+
+/** Measures one attempt from outside its thread, so that it costs the records nothing. */
+export class TaskMeter {
+  readonly #start = performance.now();
+  readonly #coldStart: boolean;
+  readonly #counters = { ...sumOfCounters([]) };
+  readonly #store = new StoreMeter((...transfer) => this.#countBytes(...transfer));
+
+  constructor({ pipeline }: TaskRequest, { coldStart }: Pick<TaskMetrics, 'coldStart'>) {
+    this.#coldStart = coldStart;
+    for (const { kind } of parentsFirst(pipeline, inputsOf)) {
+      if (kind === 'cached') this.#counters.cacheHits++;
+      if (kind === 'caching') this.#counters.cacheMisses++;
+    }
+  }
+
+  watch(storage: Storage): Storage {
+    return this.#store.watch(storage);
+  }
+
+  read(): TaskMetrics {
+    return {
+      durationMs: Math.ceil(performance.now() - this.#start),
+      coldStart: this.#coldStart,
+      ...this.#counters,
+      requests: { ...this.#store.requests },
+    };
+  }
+
+  #countBytes(direction: 'read' | 'write', address: Address, bytes: number): void {
+    const counter = BYTE_COUNTERS.find(({ place }) => place.test(address))?.[direction];
+    if (counter) this.#counters[counter] += bytes;
+  }
+}
+
+export function sumOfCounters(all: readonly TaskCounters[]): TaskCounters {
+  const sum = (name: Counter) => all.reduce((total, counters) => total + counters[name], 0);
+  return Object.fromEntries(TASK_COUNTERS.map((name) => [name, sum(name)])) as TaskCounters;
+}
+
+function inputsOf(pipeline: Pipeline): readonly Pipeline[] {
+  if ('inputs' in pipeline) return pipeline.inputs;
+  return 'input' in pipeline ? [pipeline.input] : [];
+}

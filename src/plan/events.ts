@@ -1,0 +1,46 @@
+import type { Cost, TaskMetrics } from './metrics.ts';
+import type { TaskOutcome } from './task.ts';
+
+/** Something that has happened in a job, as plain JSON. It is the same on every master. */
+export type JobEvent = JobEventDetail & {
+  /** The id of the job's last stage, which no other job of the application has. */
+  readonly jobId: number;
+  /** On the driver's clock, in milliseconds since 1970. */
+  readonly time: number;
+};
+
+export type JobEventDetail =
+  | { readonly type: 'job-started' }
+  /** It comes again for a stage that has to rebuild what was lost. */
+  | {
+      readonly type: 'stage-started';
+      readonly stageId: number;
+      readonly output: 'shuffle' | 'result';
+      /** The stages whose shuffles this one reads, and waits for. */
+      readonly parents: readonly number[];
+      /** How many partitions are to be computed: none, if all are stored from an earlier job. */
+      readonly taskCount: number;
+    }
+  | ({ readonly type: 'attempt-started' } & AttemptName)
+  | ({
+      readonly type: 'attempt-ended';
+      readonly status: TaskOutcome['status'] | 'cancelled';
+      readonly durationMs: number;
+      /** The start of what the task threw, or of the reason for another failure. */
+      readonly error?: string;
+      /** Missing if the worker did not live to report them. */
+      readonly metrics?: TaskMetrics;
+    } & AttemptName)
+  /** Every task has succeeded. If one does not, the job ends instead. */
+  | { readonly type: 'stage-ended'; readonly stageId: number }
+  /** What the job has cost so far. It comes every two seconds. */
+  | { readonly type: 'job-cost'; readonly cost: Cost }
+  | { readonly type: 'job-ended'; readonly status: JobEnding; readonly cost: Cost };
+
+export type JobEnding = 'succeeded' | 'failed' | 'cancelled';
+
+export interface AttemptName {
+  readonly stageId: number;
+  readonly partition: number;
+  readonly attemptNumber: number;
+}

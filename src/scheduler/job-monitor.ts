@@ -1,0 +1,155 @@
+import { costOf, ONE_VCPU_MB, invokeUsage, overBudget } from '../metrics/cost.ts';
+import { StoreMeter } from '../metrics/store-meter.ts';
+import type { JobOutcome } from '../plan/driver-protocol.ts';
+import type { JobEnding, JobEventDetail } from '../plan/events.ts';
+import type { Job, PlanNode } from '../plan/job.ts';
+import type { Cost } from '../plan/metrics.ts';
+import type { RunOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
+import type { Storage } from '../store/storage.ts';
+import { parentsFirst } from '../support/collections.ts';
+import { CostLimitError } from '../support/errors.ts';
+
+const COST_REPORT_MS = 2000;
+const BUDGET_CHECK_MS = 250;
+const MAX_ERROR_LENGTH = 500;
+
+/** The memory by which Lambda charges. */
+export interface FunctionSizes {
+  readonly taskMemoryMb: number;
+  /** Left out where one driver runs a whole program, and so is no one job's cost. */
+  readonly driverMemoryMb?: number;
+}
+
+const DEFAULT_SIZES: FunctionSizes = {
+  taskMemoryMb: ONE_VCPU_MB,
+  driverMemoryMb: ONE_VCPU_MB,
+};
+
+export interface StageDescription {
+  readonly stageId: number;
+  /** The node whose partitions the stage's tasks compute. */
+  readonly node: PlanNode;
+  readonly output: 'shuffle' | 'result';
+  readonly taskCount: number;
+}
+
+/** Turns what the scheduler does in one job into events, and holds the job to its budget. */
+export class JobMonitor {
+  readonly #job: Job;
+  readonly #options: RunOptions;
+  readonly #sizes: FunctionSizes;
+  readonly #start = Date.now();
+  readonly #driverStore = new StoreMeter();
+  readonly #running = new Set<{ start: number }>();
+  #ofEndedAttempts = costOf([]);
+
+  constructor(job: Job, options: RunOptions, sizes = DEFAULT_SIZES) {
+    this.#job = job;
+    this.#options = options;
+    this.#sizes = sizes;
+  }
+
+  /** Counts the driver's own requests towards the cost. */
+  watch(storage: Storage): Storage {
+    return this.#driverStore.watch(storage);
+  }
+
+  /** `stop` is called if the budget runs out while tasks are running. */
+  async job(run: () => Promise<JobOutcome>, stop: (reason: Error) => void): Promise<JobOutcome> {
+    this.#emit({ type: 'job-started' });
+    const report = () => this.#emit({ type: 'job-cost', cost: this.#cost() });
+    const check = (): void => {
+      const refusal = this.#overBudget();
+      if (refusal) stop(refusal);
+    };
+    const timers = [setInterval(report, COST_REPORT_MS), setInterval(check, BUDGET_CHECK_MS)];
+    let status: JobEnding = 'failed';
+    try {
+      const outcome = await run();
+      ({ status } = outcome);
+      return outcome;
+    } catch (error) {
+      const isCancelled = this.#options.signal.aborted && !(error instanceof CostLimitError);
+      if (isCancelled) status = 'cancelled';
+      throw error;
+    } finally {
+      timers.forEach(clearInterval);
+      this.#emit({ type: 'job-ended', status, cost: this.#cost() });
+    }
+  }
+
+  async stage<T>({ node, ...stage }: StageDescription, run: () => Promise<T>): Promise<T> {
+    this.#emit({ type: 'stage-started', ...stage, parents: this.#stagesBefore(node) });
+    const result = await run();
+    this.#emit({ type: 'stage-ended', stageId: stage.stageId });
+    return result;
+  }
+
+  /** Rejects, without calling `invoke`, if the budget has run out. */
+  async attempt(
+    { stageId, partition, attemptNumber }: TaskRequest,
+    invoke: (onStart: () => void) => Promise<TaskOutcome>,
+  ): Promise<TaskOutcome> {
+    const refusal = this.#overBudget();
+    if (refusal) throw refusal;
+    const name = { stageId, partition, attemptNumber };
+    const attempt = { start: 0 };
+    const begin = (): void => {
+      if (this.#running.has(attempt)) return;
+      attempt.start = Date.now();
+      this.#running.add(attempt);
+      this.#emit({ type: 'attempt-started', ...name });
+    };
+    let outcome: TaskOutcome | undefined;
+    try {
+      outcome = await invoke(begin);
+      begin();
+      return outcome;
+    } finally {
+      if (this.#running.delete(attempt)) {
+        const { status = 'cancelled', metrics } = outcome ?? {};
+        const durationMs = metrics?.durationMs ?? Date.now() - attempt.start;
+        const invoked = invokeUsage(this.#sizes.taskMemoryMb, durationMs);
+        this.#ofEndedAttempts = costOf([this.#ofEndedAttempts, invoked, metrics ?? {}]);
+        const error = outcome && reasonOf(outcome)?.slice(0, MAX_ERROR_LENGTH);
+        const details = { ...(error && { error }), ...(metrics && { metrics }) };
+        this.#emit({ type: 'attempt-ended', ...name, status, durationMs, ...details });
+      }
+    }
+  }
+
+  #overBudget(): Error | undefined {
+    const { budget } = this.#job;
+    if (!budget || budget.spentUsd + this.#cost().usd < budget.maxUsd) return undefined;
+    return overBudget(budget.maxUsd);
+  }
+
+  #cost(): Cost {
+    const { taskMemoryMb, driverMemoryMb } = this.#sizes;
+    const now = Date.now();
+    return costOf([
+      this.#ofEndedAttempts,
+      ...[...this.#running].map(({ start }) => invokeUsage(taskMemoryMb, now - start)),
+      driverMemoryMb === undefined ? {} : invokeUsage(driverMemoryMb, now - this.#start),
+      this.#driverStore,
+    ]);
+  }
+
+  #stagesBefore(last: PlanNode): number[] {
+    const inStage = parentsFirst(last, ({ kind, parents }) =>
+      kind === 'shuffle' ? [] : parents.map((position) => this.#job.nodes[position]!),
+    );
+    return inStage.flatMap((node) => (node.kind === 'shuffle' ? [node.stageId] : []));
+  }
+
+  #emit(detail: JobEventDetail): void {
+    this.#options.onEvent?.({ ...detail, jobId: this.#job.stageId, time: Date.now() });
+  }
+}
+
+/** Why an attempt failed, if it did. */
+export function reasonOf(outcome: TaskOutcome): string | undefined {
+  if (outcome.status === 'succeeded') return undefined;
+  if (outcome.status === 'threw') return outcome.error.message;
+  return `${outcome.status} (${outcome.status === 'input-lost' ? outcome.address : outcome.detail})`;
+}
