@@ -34,6 +34,15 @@ export class Lru<V> {
     this.#bytes += bytes;
   }
 
+  /** Lets go of everything, and says whether there was anything. */
+  evictAll(): boolean {
+    const entries = [...this.#entries.values()];
+    this.#entries.clear();
+    this.#bytes = 0;
+    for (const { onEvict } of entries) onEvict?.();
+    return entries.length > 0;
+  }
+
   delete(key: string): void {
     this.#bytes -= this.#entries.get(key)?.bytes ?? 0;
     this.#entries.delete(key);

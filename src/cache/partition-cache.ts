@@ -23,7 +23,7 @@ export class PartitionCache {
     this.#warm = warm;
   }
 
-  read(copy: CachedCopy, policy: CachePolicy, held?: readonly Buffer[]): Iterable<Batch> {
+  read(copy: CachedCopy, policy: CachePolicy, held?: readonly Buffer[]): Iterable<Batch, void> {
     const block = { key: copy.address, start: 0, end: copy.size };
     const fetch = (): Iterable<Buffer> => held ?? readFrames(this.#store, [block]);
     return this.#warm.read(copy, policy, this.#classes, fetch);

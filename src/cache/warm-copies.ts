@@ -80,7 +80,7 @@ export class WarmCopies {
     this.#memory.set(copy.address, kept, size, policy.disk ? moveToDisk : undefined);
   }
 
-  *#copiedToDisk({ address, size }: CachedCopy, frames: Iterable<Buffer>): Generator<Buffer> {
+  *#copiedToDisk({ address, size }: CachedCopy, frames: Iterable<Buffer, void>): Generator<Buffer> {
     if (size > this.#disk.budget) return yield* frames;
     const file = new FrameFile(this.#folder);
     try {

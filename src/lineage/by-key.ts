@@ -1,11 +1,12 @@
 // Lineages that bring equal keys together.
 import { recipe, type Shippable } from '../closures/recipe.ts';
 import type { Comparator } from '../keys/order.ts';
-import { combineByKey, firstByKey, sortByKey } from '../operators/by-key.ts';
+import { combineByKey, firstByKey } from '../operators/by-key.ts';
 import type { Operator } from '../operators/flow.ts';
-import { commonKeys, subtractByKey } from '../operators/joins.ts';
+import { join, leftOf } from '../operators/joins.ts';
 import { roundRobin } from '../operators/positional.ts';
 import { identity, keyOf, pairedWith, valueOf } from '../operators/record-wise.ts';
+import { sortByKey } from '../operators/sorting.ts';
 import { HashPartitioner, placeAlike, WholePairPartitioner } from '../shared/partitioner.ts';
 import { coPartition, exchange, type Placing } from './exchange.ts';
 import { KeyRanges } from './key-ranges.ts';
@@ -67,8 +68,10 @@ export function distinct(parent: Lineage, wanted: number | undefined): Lineage {
 }
 
 export function intersection(left: Lineage, right: Lineage, placing: Placing): Lineage {
-  const sides = [left, right].map((side) => inPlace([pairedWithNull(side)], recipe(firstByKey)));
-  return operate(coPartition(sides, placing), recipe(commonKeys));
+  const once = (pairs: Lineage): Lineage => inPlace([pairs], recipe(firstByKey));
+  const sides = coPartition([left, right].map(pairedWithNull).map(once), placing).map(once);
+  const inner = recipe(join, { matched: true, leftOnly: false, rightOnly: false });
+  return step('map', operate(sides, inner), keyOf);
 }
 
 /** The left side's own partitioner places pairs by their keys, so it stays where it is. */
@@ -80,7 +83,13 @@ export function subtract(left: Lineage, right: Lineage, chosen: Placing): Lineag
     return isOwn ? new WholePairPartitioner(partitioner) : partitioner;
   };
   const sides = [left, right].map((side) => exchange(asKeys(side), placing, [left]));
-  return step('map', operate(sides, recipe(subtractByKey)), keyOf);
+  return step('map', withoutKeysOf(sides), keyOf);
+}
+
+/** The first side's pairs whose keys the second lacks. The sides are partitioned alike. */
+export function withoutKeysOf(sides: readonly Lineage[]): Lineage {
+  const unmatched = recipe(join, { matched: false, leftOnly: true, rightOnly: false });
+  return step('mapValues', inPlace(sides, unmatched), leftOf);
 }
 
 /** Each record as a key. Pairs that were partitioned by their keys still are. */

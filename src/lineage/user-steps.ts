@@ -19,7 +19,7 @@ export function mapping<T>(
 export function onPartitions(
   parents: readonly Lineage[],
   fn: (...args: never[]) => unknown,
-  { keepsKeys = false, withIndex = false },
+  { keepsKeys = false, withIndex = false }: { keepsKeys?: boolean; withIndex?: boolean },
 ): Lineage {
   const results = operate(parents, recipe(callOnPartitions, fn, withIndex));
   const records = step('flatMap', results, identity);

@@ -1,5 +1,5 @@
 import { TASK_COUNTERS, type TaskCounters, type TaskMetrics } from '../plan/metrics.ts';
-import type { Pipeline, TaskRequest } from '../plan/task.ts';
+import type { Pipeline, TaskOutcome, TaskRequest } from '../plan/task.ts';
 import type { Address, Storage } from '../store/storage.ts';
 import { parentsFirst } from '../support/collections.ts';
 import { StoreMeter } from './store-meter.ts';
@@ -32,11 +32,12 @@ export class TaskMeter {
     return this.#store.watch(storage);
   }
 
-  read(): TaskMetrics {
+  read(outcome: TaskOutcome): TaskMetrics {
     return {
       durationMs: Math.ceil(performance.now() - this.#start),
       coldStart: this.#coldStart,
       ...this.#counters,
+      spilledBytes: (outcome.status === 'succeeded' && outcome.spilledBytes) || 0,
       requests: { ...this.#store.requests },
     };
   }

@@ -1,26 +1,21 @@
 import { keysEqual } from '../keys/equality.ts';
-import { KeyTable } from '../keys/key-table.ts';
-import type { Comparator } from '../keys/order.ts';
-import { sortedPositions } from '../keys/sort.ts';
 import { copier } from '../records/codec.ts';
-import { asPair } from '../records/pair.ts';
-import { expand, gather, generate, settled, unary, type Operator } from './flow.ts';
+import { asPair, type Pair } from '../records/pair.ts';
+import { Aggregator } from './aggregator.ts';
+import { expand, unary, type Operator } from './flow.ts';
 
 /** One pair for each key, in the order in which the keys were first seen. */
 export function combineByKey<V, C>(
   create: (value: V) => C,
   merge: (combined: C, value: V) => C,
 ): Operator {
-  return unary(function* (input) {
-    const table = new KeyTable();
-    const combined: C[] = [];
+  return unary(function* (input, context) {
+    const aggregator = new Aggregator(context, { create, merge });
     yield* input.into((record) => {
       const pair = asPair(record);
-      const index = table.add(pair[0]);
-      if (index < combined.length) combined[index] = settled(merge(combined[index]!, pair[1] as V));
-      else combined.push(settled(create(pair[1] as V)));
+      aggregator.add(pair[0], pair[1] as V);
     });
-    yield* generate(combined.length, (index) => [table.keys[index], combined[index]]);
+    yield* aggregator.pairs();
   });
 }
 
@@ -45,13 +40,26 @@ export function firstByKey(): Operator {
   );
 }
 
-export function sortByKey<K>(ascending: boolean, compare: Comparator<K> | undefined): Operator {
-  return unary(function* (input) {
-    const pairs = yield* gather(input);
-    const keys = pairs.map((pair) => asPair(pair)[0] as K);
-    const positions = sortedPositions(keys, ascending, compare);
-    yield* generate(pairs.length, (rank) => pairs[positions[rank]!]);
-  });
+export function cogroup(): Operator {
+  return function* (inputs, context) {
+    const merge = (groups: unknown[][], [side, value]: Pair<number>): unknown[][] => {
+      groups[side]!.push(value);
+      return groups;
+    };
+    const create = (first: Pair<number>): unknown[][] =>
+      merge(
+        inputs.map(() => []),
+        first,
+      );
+    const aggregator = new Aggregator(context, { create, merge });
+    for (const [side, input] of inputs.entries()) {
+      yield* input.into((record) => {
+        const pair = asPair(record);
+        aggregator.add(pair[0], [side, pair[1]]);
+      });
+    }
+    yield* aggregator.pairs();
+  };
 }
 
 export function valuesOfKey(key: unknown): Operator {

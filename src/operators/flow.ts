@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { ClassTable } from '../records/class-table.ts';
+import type { SpillContext } from '../spill/run.ts';
 import type { BlockingStore } from '../store/blocking-store.ts';
 import { RecordError } from '../support/errors.ts';
 import type { Commands } from './commands.ts';
@@ -28,12 +28,11 @@ export interface Input<T = unknown> {
   into(sink: (record: T) => void): Iterable<Wait, void>;
 }
 
-export interface OperatorContext {
+export interface OperatorContext extends SpillContext {
   readonly partition: number;
   /** What the plan holds for this partition of this operator. */
   readonly split: unknown;
   readonly attemptId: string;
-  readonly classes: ClassTable;
   readonly store: BlockingStore;
   readonly commands: Commands;
   /** A folder on the worker's disk, removed when the task ends. */
@@ -106,7 +105,10 @@ export function* inBatches<T>(records: Iterable<T | Wait>): Flow<T> {
 }
 
 /** The records `recordAt(0)` up to `recordAt(count - 1)`. */
-export function* generate<T>(count: number, recordAt: (index: number) => T): Generator<Batch<T>> {
+export function* generate<T>(
+  count: number,
+  recordAt: (index: number) => T,
+): Generator<Batch<T>, void> {
   for (let start = 0; start < count; start += MAX_BATCH_LENGTH) {
     const batch: T[] = [];
     const end = Math.min(count, start + MAX_BATCH_LENGTH);

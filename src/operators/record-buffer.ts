@@ -1,36 +1,29 @@
-import { getHeapStatistics } from 'node:v8';
-import { decodeFrame, encodeFrame } from '../records/frame.ts';
-import { FrameFile } from '../records/frame-file.ts';
-import type { Batch, OperatorContext } from './flow.ts';
+import { MemoryWatch } from '../spill/memory-gauge.ts';
+import { Run, type SpillContext } from '../spill/run.ts';
+import { estimateSize } from '../spill/size-estimate.ts';
+import type { Batch } from './flow.ts';
 
-const SHARE_OF_HEAP = 0.5;
-
-/** Holds batches in order: in memory while there is room, and then on the worker's disk. */
+/** Holds batches in order: in memory while there is room, and then spilled. */
 export class RecordBuffer {
-  readonly #context: OperatorContext;
+  readonly #context: SpillContext;
+  readonly #watch: MemoryWatch;
   readonly #held: Batch[] = [];
-  #overflow: FrameFile | undefined;
+  #spilled: Run<unknown> | undefined;
 
-  constructor(context: OperatorContext) {
+  constructor(context: SpillContext) {
     this.#context = context;
+    this.#watch = new MemoryWatch(context.memory, () => estimateSize(this.#held));
   }
 
   add(batch: Batch): void {
-    if (!this.#overflow && isHeapTight())
-      this.#overflow = new FrameFile(this.#context.scratchFolder());
-    if (this.#overflow) this.#overflow.append(encodeFrame(batch, this.#context.classes));
-    else this.#held.push(batch);
-  }
-
-  *batches(): Generator<Batch> {
-    yield* this.#held;
-    for (const frame of this.#overflow?.frames() ?? []) {
-      yield decodeFrame(frame, this.#context.classes);
+    if (this.#spilled) return batch.forEach(this.#spilled.add);
+    this.#held.push(batch);
+    if (batch.some(() => this.#watch.mustSpill())) {
+      this.#spilled = Run.of(this.#context, this.#held.splice(0));
     }
   }
-}
 
-function isHeapTight(): boolean {
-  const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-  return used > limit * SHARE_OF_HEAP;
+  batches(): Iterator<Batch> & Iterable<Batch> {
+    return this.#spilled?.batches() ?? this.#held.values();
+  }
 }

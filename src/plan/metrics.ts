@@ -10,6 +10,8 @@ export const TASK_COUNTERS = [
   /** Bytes of persisted partitions. A warm worker's own copy takes no read. */
   'cacheReadBytes',
   'cacheWriteBytes',
+  /** Bytes that did not fit in memory, each time that they were written out. */
+  'spilledBytes',
   /** Persisted partitions that were stored already, and those that had to be computed. */
   'cacheHits',
   'cacheMisses',

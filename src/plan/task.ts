@@ -56,6 +56,7 @@ export interface TaskSuccess {
   /** The objects of a task whose output is `shuffle`. */
   readonly shuffled?: readonly ShuffleObject[];
   readonly cached: readonly CachedPartition[];
+  readonly spilledBytes?: number;
   /** The names of the files that the task has staged in the job's output folder. */
   readonly files?: readonly string[];
   /** What the task added to accumulators, as encoded records. */

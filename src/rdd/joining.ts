@@ -1,11 +1,12 @@
 import { recipe } from '../closures/recipe.ts';
-import { inPlace, intersection, subtract } from '../lineage/by-key.ts';
+import { inPlace, intersection, subtract, withoutKeysOf } from '../lineage/by-key.ts';
 import { coPartition, defaultPlacing, placingOfFirst } from '../lineage/exchange.ts';
 import type { Lineage } from '../lineage/lineage.ts';
 import { operate, product } from '../lineage/narrow.ts';
 import { union } from '../lineage/regroup.ts';
 import { onPartitions } from '../lineage/user-steps.ts';
-import { cogroup, join, subtractByKey, type KeptSides } from '../operators/joins.ts';
+import { cogroup } from '../operators/by-key.ts';
+import { join, type JoinKind } from '../operators/joins.ts';
 import type { PartitionIterator } from '../operators/partition-iterator.ts';
 import { zip } from '../operators/positional.ts';
 import type { Pair } from '../records/pair.ts';
@@ -86,7 +87,7 @@ export abstract class JoiningRDD<T> extends GroupingRDD<T> {
     other: RDD<Pair<NoInfer<K>, W>>,
     partitions?: Partitions<NoInfer<K>>,
   ): RDD<[K, [V, W]]> {
-    return this.joined('join', { left: false, right: false }, other, partitions);
+    return this.joined('join', { leftOnly: false, rightOnly: false }, other, partitions);
   }
 
   leftOuterJoin<K, V, W>(
@@ -94,7 +95,7 @@ export abstract class JoiningRDD<T> extends GroupingRDD<T> {
     other: RDD<Pair<NoInfer<K>, W>>,
     partitions?: Partitions<NoInfer<K>>,
   ): RDD<[K, [V, W | undefined]]> {
-    return this.joined('leftOuterJoin', { left: true, right: false }, other, partitions);
+    return this.joined('leftOuterJoin', { leftOnly: true, rightOnly: false }, other, partitions);
   }
 
   rightOuterJoin<K, V, W>(
@@ -102,7 +103,7 @@ export abstract class JoiningRDD<T> extends GroupingRDD<T> {
     other: RDD<Pair<NoInfer<K>, W>>,
     partitions?: Partitions<NoInfer<K>>,
   ): RDD<[K, [V | undefined, W]]> {
-    return this.joined('rightOuterJoin', { left: false, right: true }, other, partitions);
+    return this.joined('rightOuterJoin', { leftOnly: false, rightOnly: true }, other, partitions);
   }
 
   fullOuterJoin<K, V, W>(
@@ -110,7 +111,7 @@ export abstract class JoiningRDD<T> extends GroupingRDD<T> {
     other: RDD<Pair<NoInfer<K>, W>>,
     partitions?: Partitions<NoInfer<K>>,
   ): RDD<[K, [V | undefined, W | undefined]]> {
-    return this.joined('fullOuterJoin', { left: true, right: true }, other, partitions);
+    return this.joined('fullOuterJoin', { leftOnly: true, rightOnly: true }, other, partitions);
   }
 
   /**
@@ -149,13 +150,13 @@ export abstract class JoiningRDD<T> extends GroupingRDD<T> {
       this.withOthers(method, [other]),
       placing(partitions, placingOfFirst),
     );
-    return this.derive(method, inPlace(sides, recipe(subtractByKey)));
+    return this.derive(method, withoutKeysOf(sides));
   }
 
   /** @internal */
   protected joined<R>(
     method: string,
-    kept: KeptSides,
+    kept: Omit<JoinKind, 'matched'>,
     other: unknown,
     partitions: Partitions<never> | undefined,
   ): RDD<R> {
@@ -163,7 +164,7 @@ export abstract class JoiningRDD<T> extends GroupingRDD<T> {
       this.withOthers(method, [other]),
       placing(partitions, defaultPlacing),
     );
-    return this.derive(method, inPlace(sides, recipe(join, kept)));
+    return this.derive(method, inPlace(sides, recipe(join, { ...kept, matched: true })));
   }
 
   /** @internal */

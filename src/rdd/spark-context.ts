@@ -31,7 +31,7 @@ export class SparkContext extends ReadingContext {
   ): RDD<T> {
     const isIterable = Symbol.iterator in Object(records);
     demand(isIterable, 'The argument of parallelize', 'an array or another iterable', records);
-    const all = Array.isArray(records) ? records : [...records];
+    const all: readonly T[] = Array.isArray(records) ? records : [...records];
     const slices = evenSlices(all.length, partitionCount(numSlices));
     const lists = slices.map(([start, end]) => all.slice(start, end));
     return this.createRdd('parallelize', supplied(lists, this.application.classes));

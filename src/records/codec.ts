@@ -2,7 +2,7 @@ import type { ClassTable } from './class-table.ts';
 import { decodeFrame, encodeFrame, splitFrames } from './frame.ts';
 
 const FRAME_BYTES = 256 * 1024;
-const FIRST_BATCH = 32;
+const FIRST_BATCH = 4;
 const MAX_GROWTH = 16;
 
 /** Learns how many records make about `targetBytes`, starting low in case they are huge. */
@@ -23,13 +23,19 @@ export class BatchSizer {
 
 /** Turns a stream of records into frames of a handy size. */
 export class RecordEncoder {
-  readonly #sizer = new BatchSizer(FRAME_BYTES);
+  readonly #sizer: BatchSizer;
   readonly #classes: ClassTable;
   readonly #emit: (frame: Buffer) => void;
   readonly #compressed: boolean;
   #held: unknown[] = [];
 
-  constructor(classes: ClassTable, emit: (frame: Buffer) => void, compressed = false) {
+  constructor(
+    classes: ClassTable,
+    emit: (frame: Buffer) => void,
+    compressed = false,
+    frameBytes = FRAME_BYTES,
+  ) {
+    this.#sizer = new BatchSizer(frameBytes);
     this.#classes = classes;
     this.#emit = emit;
     this.#compressed = compressed;

@@ -7,7 +7,8 @@ import type { BlockingStore, Pending } from '../store/blocking-store.ts';
 
 const MIB = 2 ** 20;
 /** Encoded output past this size is written out as a run, which bounds a map task's memory. */
-const RUN_BYTES = 64 * MIB;
+const MAX_RUN_BYTES = 128 * MIB;
+const RUN_SHARE_OF_MEMORY = 1 / 12;
 /** Neighbouring reducers share an object until it is worth a request of its own. */
 const OBJECT_BYTES = 16 * MIB;
 const FRAME_BYTES_PER_REDUCER = 16 * 1024;
@@ -18,6 +19,7 @@ export interface ShuffleTarget {
   readonly name: string;
   readonly reducerCount: number;
   readonly reducerOf: (key: unknown) => number;
+  readonly memoryBytes: number;
 }
 
 interface Block {
@@ -35,6 +37,7 @@ export class ShuffleWriter {
   readonly #blocks: Block[];
   readonly #sizer: BatchSizer;
   readonly #objects: ShuffleObject[] = [];
+  readonly #runBytes: number;
   #writes: Pending<void>[] = [];
   #unencodedCount = 0;
   #unwrittenBytes = 0;
@@ -46,7 +49,9 @@ export class ShuffleWriter {
     this.#classes = classes;
     const { reducerCount: length } = target;
     this.#blocks = Array.from({ length }, () => ({ keys: [], values: [], frames: [], length: 0 }));
-    this.#sizer = new BatchSizer(Math.min(16 * MIB, MIB / 2 + length * FRAME_BYTES_PER_REDUCER));
+    this.#runBytes = Math.min(MAX_RUN_BYTES, target.memoryBytes * RUN_SHARE_OF_MEMORY);
+    const batchBytes = MIB / 4 + length * FRAME_BYTES_PER_REDUCER;
+    this.#sizer = new BatchSizer(Math.min(this.#runBytes / 8, batchBytes));
   }
 
   readonly add = (record: unknown): void => {
@@ -56,7 +61,7 @@ export class ShuffleWriter {
     block.values.push(pair[1]);
     if (++this.#unencodedCount < this.#sizer.count) return;
     this.#encode();
-    if (this.#unwrittenBytes >= RUN_BYTES) this.#writeRun();
+    if (this.#unwrittenBytes >= this.#runBytes) this.#writeRun();
   };
 
   /** The objects, in the order in which a reducer must read them. */

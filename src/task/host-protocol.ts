@@ -7,13 +7,16 @@ import type { ErrorReport } from '../support/errors.ts';
 
 /** What the host does for its thread. Uploads and commands are named by number. */
 export interface HostServices {
-  get(address: Address, options: ReadOptions): Promise<Uint8Array>;
-  put(address: Address, bytes: Uint8Array): Promise<void>;
-  startUpload(address: Address): Promise<number>;
-  write(upload: number, bytes: Uint8Array): Promise<void>;
-  complete(upload: number): Promise<void>;
-  startCommand(command: Command): Promise<number>;
-  exchange(command: number, input: Uint8Array | null | undefined): Promise<CommandProgress>;
+  readonly get: (address: Address, options: ReadOptions) => Promise<Uint8Array>;
+  readonly put: (address: Address, bytes: Uint8Array) => Promise<void>;
+  readonly startUpload: (address: Address) => Promise<number>;
+  readonly write: (upload: number, bytes: Uint8Array) => Promise<void>;
+  readonly complete: (upload: number) => Promise<void>;
+  readonly startCommand: (command: Command) => Promise<number>;
+  readonly exchange: (
+    command: number,
+    input: Uint8Array | null | undefined,
+  ) => Promise<CommandProgress>;
 }
 
 export interface ThreadSetup {
@@ -32,7 +35,8 @@ export type ThreadMessage =
       readonly args: unknown[];
     }
   | { readonly kind: 'printed'; readonly printed: Printed }
-  | { readonly kind: 'ended'; readonly outcome: TaskOutcome };
+  | { readonly kind: 'child'; readonly pid: number; readonly isRunning: boolean }
+  | { readonly kind: 'ended'; readonly outcome: TaskOutcome; readonly hasTimersLeft: boolean };
 
 export interface HostReply {
   readonly id: number;

@@ -43,7 +43,7 @@ export class TaskHost {
     try {
       const outcome = await thread.run(request, services, onPrint);
       signal.throwIfAborted();
-      return { ...outcome, metrics: meter.read() };
+      return { ...outcome, metrics: meter.read(outcome) };
     } finally {
       signal.removeEventListener('abort', stop);
       await services.close();

@@ -13,6 +13,7 @@ import * as positional from '../operators/positional.ts';
 import * as recordWise from '../operators/record-wise.ts';
 import * as reductions from '../operators/reductions.ts';
 import * as sampling from '../operators/sampling.ts';
+import { sortByKey } from '../operators/sorting.ts';
 import * as accumulators from '../shared/accumulators.ts';
 import * as broadcast from '../shared/broadcast.ts';
 import * as partitioner from '../shared/partitioner.ts';
@@ -37,6 +38,7 @@ export const library: Library = {
   ...errors,
   pipe,
   rangePartition,
+  sortByKey,
   readText,
   writeText,
   SparkFiles,

@@ -9,6 +9,7 @@ import { setCurrentTask, type CurrentTask } from '../shared/current-task.ts';
 import type { TaskContext } from '../shared/task-context.ts';
 import { placement } from '../shuffle/placement.ts';
 import { ShuffleWriter } from '../shuffle/shuffle-writer.ts';
+import { SpillSpace } from '../spill/spill-space.ts';
 import { ObjectWriter } from '../store/blocking-store.ts';
 import { appFolder } from '../store/layout.ts';
 import { inlinePayload, MAX_INLINE_BYTES, type Payload } from '../store/payload.ts';
@@ -16,6 +17,8 @@ import { reportError } from '../support/error-report.ts';
 import { openPipeline, type PipelineTools } from './pipeline.ts';
 import { TaskCode } from './task-code.ts';
 import type { WarmWorker } from './warm-worker.ts';
+
+const MAX_SEGMENT_BYTES = 16 * 2 ** 20;
 
 /** Runs one attempt on this thread. It never rejects. */
 export async function runTask(request: TaskRequest, worker: WarmWorker): Promise<TaskOutcome> {
@@ -37,6 +40,7 @@ class Attempt implements CurrentTask {
   readonly #worker: WarmWorker;
   readonly #cache: PartitionCache;
   readonly #writtenFiles: string[] = [];
+  readonly #spillSpace: SpillSpace;
   #scratchFolder: string | undefined;
 
   constructor(request: TaskRequest, code: TaskCode, worker: WarmWorker) {
@@ -46,6 +50,12 @@ class Attempt implements CurrentTask {
     this.#code = code;
     this.#worker = worker;
     this.#cache = new PartitionCache(worker.host, code.classes, worker.copies);
+    this.#spillSpace = new SpillSpace({
+      segmentBytes: Math.min(worker.gauge.limit / 64, MAX_SEGMENT_BYTES),
+      folder: () => this.#ownFolder(),
+      store: worker.host,
+      keyPrefix: `${appFolder('shuffle', request.appId)}/spills/${stageId}-${partitionId}.${request.attemptId}`,
+    });
   }
 
   async run(): Promise<TaskSuccess> {
@@ -57,6 +67,7 @@ class Attempt implements CurrentTask {
         status: 'succeeded',
         ...output,
         cached: this.#cache.written,
+        spilledBytes: this.#spillSpace.spilledBytes,
         ...(this.#writtenFiles.length > 0 && { files: this.#writtenFiles }),
         ...(updates.length > 0 && {
           accumulated: await this.#payload('.accumulated', (add) => (updates.forEach(add), [])),
@@ -88,6 +99,7 @@ class Attempt implements CurrentTask {
       name: `map-${partition}.${attemptId}`,
       reducerCount: output.partitioning.partitionCount,
       reducerOf: placement(output.partitioning, this.#code),
+      memoryBytes: this.#worker.gauge.limit,
     };
     const writer = new ShuffleWriter(target, this.#worker.host, this.#code.classes);
     await finish(input.into(writer.add));
@@ -111,7 +123,7 @@ class Attempt implements CurrentTask {
   }
 
   #tools(): PipelineTools {
-    const { host, folder } = this.#worker;
+    const { host, gauge } = this.#worker;
     return {
       code: this.#code,
       cache: this.#cache,
@@ -120,10 +132,16 @@ class Attempt implements CurrentTask {
         classes: this.#code.classes,
         store: host,
         commands: { start: (command) => host.start({ ...command, cwd: this.#filesFolder() }) },
-        scratchFolder: () => (this.#scratchFolder ??= mkdtempSync(join(folder, 'task-'))),
+        memory: gauge,
+        spillSpace: this.#spillSpace,
+        scratchFolder: () => this.#ownFolder(),
         wrote: (name) => void this.#writtenFiles.push(name),
       },
     };
+  }
+
+  #ownFolder(): string {
+    return (this.#scratchFolder ??= mkdtempSync(join(this.#worker.folder, 'task-')));
   }
 
   #filesFolder(): string | undefined {

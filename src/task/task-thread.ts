@@ -31,6 +31,8 @@ export class TaskThread {
   readonly #worker: Worker;
   readonly #port: MessagePort;
   readonly #replyCount = new Int32Array(new SharedArrayBuffer(4));
+  /** The running processes that the user's code has started. */
+  readonly #children = new Set<number>();
   #task: RunningTask | undefined;
 
   constructor(path: string, memoryMb: number) {
@@ -59,6 +61,7 @@ export class TaskThread {
     this.#worker.on('exit', (code) => {
       this.isAlive = false;
       this.#receiveLastWords();
+      this.#killChildren();
       removeTempFolder(setup.folder);
       this.#task?.end(crash ?? { status: 'exited', detail: `Its exit code was ${code}.` });
     });
@@ -90,9 +93,32 @@ export class TaskThread {
   }
 
   #receive(message: ThreadMessage): void {
-    if (message.kind === 'printed') this.#task?.onPrint(message.printed);
-    else if (message.kind === 'ended') this.#task?.end(message.outcome);
-    else if (this.isAlive) void this.#serve(message);
+    switch (message.kind) {
+      case 'printed':
+        return this.#task?.onPrint(message.printed);
+      case 'child':
+        return void this.#children[message.isRunning ? 'add' : 'delete'](message.pid);
+      case 'ended': {
+        // A fresh thread is the one sure way to be rid of what a task has left running.
+        const hasLeftovers = message.hasTimersLeft || this.#children.size > 0;
+        this.#killChildren();
+        if (hasLeftovers) void this.terminate();
+        return this.#task?.end(message.outcome);
+      }
+      case 'call':
+        if (this.isAlive) void this.#serve(message);
+    }
+  }
+
+  #killChildren(): void {
+    for (const pid of this.#children) {
+      try {
+        process.kill(pid, 'SIGKILL');
+      } catch (error) {
+        if (errorCode(error) !== 'ESRCH') throw error;
+      }
+    }
+    this.#children.clear();
   }
 
   #receiveLastWords(): void {

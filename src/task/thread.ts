@@ -6,6 +6,7 @@ import { reportError } from '../support/error-report.ts';
 import { UsageError } from '../support/errors.ts';
 import { HostLine } from './host-line.ts';
 import type { ThreadSetup } from './host-protocol.ts';
+import { hasTimersLeft, reportChildProcesses } from './leftovers.ts';
 import { library } from './library.ts';
 import { runTask } from './run-task.ts';
 import { WarmWorker } from './warm-worker.ts';
@@ -30,9 +31,11 @@ for (const stream of ['stdout', 'stderr'] as const) {
   };
 }
 
+reportChildProcesses((pid, isRunning) => host.send({ kind: 'child', pid, isRunning }));
+
 function end(outcome: TaskOutcome): void {
   host.forgetCalls();
-  host.send({ kind: 'ended', outcome });
+  host.send({ kind: 'ended', outcome, hasTimersLeft: hasTimersLeft() });
   requests.ref();
 }
 

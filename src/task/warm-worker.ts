@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { getHeapStatistics } from 'node:v8';
+import { resourceLimits } from 'node:worker_threads';
 import { Lru } from '../cache/lru.ts';
 import { decodedSize, WarmCopies } from '../cache/warm-copies.ts';
 import type { Snapshot } from '../closures/snapshot.ts';
@@ -11,19 +11,22 @@ import type { Code } from '../plan/job.ts';
 import { WatchedClasses, type ClassTable } from '../records/class-table.ts';
 import { deserialize } from '../records/clone.ts';
 import { decodeRecords } from '../records/codec.ts';
+import { MemoryGauge } from '../spill/memory-gauge.ts';
 import type { BlockingStore } from '../store/blocking-store.ts';
 import { inlineBytes, type Payload } from '../store/payload.ts';
 import { chunksOf, readChunks } from '../store/read-ahead.ts';
 import { getOrCreate } from '../support/collections.ts';
 
-const SHARE_OF_HEAP = 0.3;
+const MEMORY_BYTES = resourceLimits.maxOldGenerationSizeMb! * 2 ** 20;
+const SHARE_OF_HEAP = 0.4;
 
 /** What a thread keeps from one task to the next. None of it is needed for a right answer. */
 export class WarmWorker {
   readonly host: BlockingStore & Commands;
   readonly folder: string;
   readonly copies: WarmCopies;
-  readonly #memory = new Lru<unknown>(getHeapStatistics().heap_size_limit * SHARE_OF_HEAP);
+  readonly gauge = new MemoryGauge(MEMORY_BYTES, () => this.#memory.evictAll());
+  readonly #memory = new Lru<unknown>(MEMORY_BYTES * SHARE_OF_HEAP);
   readonly #folders = new Map<string, string>();
 
   constructor(host: BlockingStore & Commands, folder: string) {

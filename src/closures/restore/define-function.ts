@@ -25,7 +25,7 @@ export function defineFunction(
     const cell = cellOf(variable.cell);
     Object.defineProperty(shared, variable.name, {
       get: () => cell.value,
-      set: (value) => (cell.value = value),
+      set: (value: unknown) => (cell.value = value),
     });
   }
 

@@ -88,7 +88,7 @@ export class RestoredSnapshot {
         return this.#makeFunction(node);
       case 'bound':
         return Reflect.apply(
-          Function.prototype.bind as Callable,
+          Reflect.get(Function.prototype, 'bind') as Callable,
           this.#made(node.target),
           node.args.map(this.#made),
         );

@@ -1,0 +1,40 @@
+import { orderOf, type Comparator } from '../keys/order.ts';
+import { sortedPositions } from '../keys/sort.ts';
+import { asPair, type Pair } from '../records/pair.ts';
+import { MemoryWatch } from '../spill/memory-gauge.ts';
+import { mergeRuns } from '../spill/merge.ts';
+import { Run } from '../spill/run.ts';
+import { estimateSize } from '../spill/size-estimate.ts';
+import { generate, unary, type Batch, type Operator } from './flow.ts';
+
+/** A stable sort. When memory is tight it spills what it holds as a sorted run. */
+export function sortByKey<K>(ascending: boolean, compare: Comparator<K> | undefined): Operator {
+  return unary(function* (input, context) {
+    const runs: Run<Pair<K>>[] = [];
+    let keys: K[] = [];
+    let values: unknown[] = [];
+    const watch = new MemoryWatch(context.memory, () => estimateSize(keys) + estimateSize(values));
+
+    const takeSorted = (): Iterable<Batch<Pair<K>>, void> => {
+      const [heldKeys, heldValues] = [keys, values];
+      [keys, values] = [[], []];
+      const positions = sortedPositions(heldKeys, ascending, compare);
+      return generate(positions.length, (rank) => [
+        heldKeys[positions[rank]!]!,
+        heldValues[positions[rank]!],
+      ]);
+    };
+
+    yield* input.into((record) => {
+      const pair = asPair(record);
+      keys.push(pair[0] as K);
+      values.push(pair[1]);
+      if (watch.mustSpill()) runs.push(Run.of(context, takeSorted()));
+    });
+    if (runs.length === 0) return yield* takeSorted();
+
+    const order = orderOf(compare, ascending);
+    runs.push(Run.of(context, takeSorted()));
+    yield* mergeRuns(context, runs, (a, b) => order(a[0], b[0]));
+  });
+}
