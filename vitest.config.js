@@ -38,12 +38,17 @@ export default defineConfig({
     projects: [
       project('local', {
         include: ['test/**/*.test.{ts,js}'],
-        exclude: ['test/localstack/**'],
+        exclude: ['test/localstack/**', 'test/spark/**'],
       }),
       project('localstack', {
         include: ['test/{localstack,engine}/**/*.test.{ts,js}'],
         globalSetup: 'test/localstack/setup.ts',
         testTimeout: 300_000,
+      }),
+      project('spark', {
+        include: ['test/spark/**/*.test.{ts,js}'],
+        testTimeout: 900_000,
+        hookTimeout: 1_800_000,
       }),
     ],
   },

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rename, rm, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 
 const UNFINISHED = 'unfinished-';
 const ABANDONED_AFTER_MS = 60 * 60_000;
@@ -17,9 +17,9 @@ export async function cachedFolder(
   fill: (folder: string) => Promise<unknown>,
 ): Promise<string> {
   const home = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
-  const cache = join(home, 'flashover', 'localstack');
   const hash = createHash('sha256').update(key).digest('hex').slice(0, 16);
-  const folder = join(cache, `${name}-${hash}`);
+  const folder = join(home, 'flashover', `${name}-${hash}`);
+  const cache = dirname(folder);
   if (existsSync(folder)) return folder;
 
   await mkdir(cache, { recursive: true });

@@ -11,7 +11,8 @@ const REQUIREMENTS = join(import.meta.dirname, 'requirements.txt');
 export async function installLocalStack(python: string): Promise<string> {
   const requirements = await readFile(REQUIREMENTS, 'utf8');
   // A virtual environment links to its interpreter, so it is no good for another.
-  const venv = await cachedFolder('python', `${python}\n${requirements}`, async (folder) => {
+  const key = `${python}\n${requirements}`;
+  const venv = await cachedFolder('localstack/python', key, async (folder) => {
     console.error('Installing LocalStack from PyPI (first run only)…');
     await run(python, ['-m', 'venv', folder]);
     const install = ['install', '--quiet', '--no-deps', '--no-compile', '-r', REQUIREMENTS];
@@ -25,7 +26,7 @@ export async function installLambdaNode(): Promise<string> {
   const platform = `${process.platform}-${process.arch}`;
   const name = platform === 'darwin-arm64' ? `node-bin-${platform}` : `node-${platform}`;
   const release = `${name}@${LAMBDA_NODE_VERSION}`;
-  const prefix = await cachedFolder('node', release, (folder) => {
+  const prefix = await cachedFolder('localstack/node', release, (folder) => {
     const flags = ['--ignore-scripts', '--no-audit', '--no-fund', '--no-save'];
     return run('npm', ['install', '--prefix', folder, ...flags, release], { cwd: folder });
   });
