@@ -19,7 +19,7 @@ import { getOrCreate } from '../support/collections.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { UsageError } from '../support/errors.ts';
 import { library } from '../task/library.ts';
-import { ancestry, codeOf, planNodes } from './job-plan.ts';
+import { ancestry, checkStageDepth, codeOf, planNodes } from './job-plan.ts';
 import { JobWatch } from './job-watch.ts';
 import { RunningAction } from './running-action.ts';
 import type { Settings } from './settings.ts';
@@ -163,16 +163,21 @@ export class Application {
   async #run(last: Planned, target: JobTarget): Promise<JobSuccess> {
     await this.#removals;
     const graph = ancestry(last);
-    const { maxTaskAttempts, maxConcurrency } = this.settings;
+    const { maxTaskAttempts, maxConcurrency, maxResultMb, speculation } = this.settings;
+    const { hasSideEffects, ...wanted } = target;
     const job: Job = {
-      ...target,
+      ...wanted,
       stageId: this.newStageId(),
-      nodes: planNodes(graph),
+      nodes: planNodes(graph, (planned) => this.stored.isComplete(planned)),
       code: { ...codeOf(graph), packages: this.#packages(), files: [...this.addedFiles] },
       maxTaskAttempts,
       maxConcurrency,
+      maxResultMb,
+      backups:
+        speculation === false ? 'none' : (speculation ?? !hasSideEffects) ? 'all' : 'shuffles',
       budget: this.watch.budget,
     };
+    checkStageDepth(job.nodes);
     await this.#unlessStopped(() => this.uploads.flush());
     const outcome = await this.ask({ call: 'run', job });
     if (outcome.status === 'failed') throw await taskErrorFor(outcome, this.#shipper.sites);

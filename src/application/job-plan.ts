@@ -1,6 +1,7 @@
 import type { Planned, StoredSnapshot } from '../lineage/lineage.ts';
 import type { Code, PlanNode } from '../plan/job.ts';
 import { parentsFirst } from '../support/collections.ts';
+import { UsageError } from '../support/errors.ts';
 
 export function liveParents({ parents }: Planned): Planned[] {
   return parents.map(live);
@@ -16,12 +17,16 @@ export function ancestry(last: Planned): Planned[] {
   return parentsFirst(live(last), liveParents);
 }
 
-export function planNodes(graph: readonly Planned[]): PlanNode[] {
+export function planNodes(
+  graph: readonly Planned[],
+  isComplete: (planned: Planned) => boolean,
+): PlanNode[] {
   const positions = new Map(graph.map((planned, position) => [planned, position]));
   return graph.map((planned) => ({
     ...planned.computation,
     partitionCount: planned.partitionCount,
     parents: liveParents(planned).map((parent) => positions.get(parent)!),
+    ...(isComplete(planned) && { wasComplete: true }),
   }));
 }
 
@@ -47,4 +52,22 @@ function classDefinitions(graph: readonly Planned[]): Map<number, StoredSnapshot
       .sort((a, b) => a.id - b.id)
       .flatMap((snapshot) => snapshot.classIds.map((kind) => [kind, snapshot] as const)),
   );
+}
+
+/** A task holds a few stack frames for each level of its stage. A run of fused steps is one level. */
+const MAX_STAGE_DEPTH = 800;
+
+export function checkStageDepth(nodes: readonly PlanNode[]): void {
+  const depths: number[] = [];
+  for (const { kind, parents, wasComplete } of nodes) {
+    const below = parents.reduce((most, parent) => Math.max(most, depths[parent]!), 0);
+    const isFlat = (kind === 'step' || kind === 'union') && nodes[parents[0]!]?.kind === kind;
+    const depth = kind === 'shuffle' || wasComplete ? 0 : below + Number(!isFlat);
+    depths.push(depth);
+    if (depth <= MAX_STAGE_DEPTH) continue;
+    throw new UsageError(
+      `A stage is more than ${MAX_STAGE_DEPTH} steps deep, with no shuffle between them. ` +
+        'Every hundred rounds or so, call localCheckpoint() and then an action such as count().',
+    );
+  }
 }

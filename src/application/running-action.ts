@@ -83,10 +83,10 @@ export class RunningAction implements Action {
     return last.planned!;
   }
 
-  async run<T>(lineage: Lineage, { partitions, outputFolder }: JobOptions = {}): Promise<T[][]> {
+  async run<T>(lineage: Lineage, options: JobOptions = {}): Promise<T[][]> {
     const planned = await this.plan(lineage);
-    partitions ??= indices(planned.partitionCount);
-    const results = await this.#app.runJob(planned, { partitions, outputFolder });
+    const partitions = options.partitions ?? indices(planned.partitionCount);
+    const results = await this.#app.runJob(planned, { ...options, partitions });
     this.#ran.add(planned);
     return results as T[][];
   }

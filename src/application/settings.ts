@@ -30,6 +30,16 @@ export interface SparkOptions {
    * @default an equal share of three quarters of the machine's memory, from 512 to 4,096
    */
   readonly taskMemoryMb?: number;
+  /**
+   * The most that one job may bring back to the program, counting 16 bytes more for each record.
+   * @default 512
+   */
+  readonly maxResultMb?: number;
+  /**
+   * Whether a task that is far slower than the others of its stage gets a second attempt beside it.
+   * @default yes, except for the functions given to `foreach`, `foreachPartition` and `runJob`
+   */
+  readonly speculation?: boolean;
 }
 
 export type Settings = SparkOptions &
@@ -49,6 +59,8 @@ const CHECKS: Record<keyof SparkOptions, (name: string, value: unknown) => void>
   maxTaskAttempts: atLeast(1),
   maxConcurrency: atLeast(1),
   maxCostUsd: aboveZero,
+  maxResultMb: aboveZero,
+  speculation: (name, value) => demand(typeof value === 'boolean', name, 'true or false', value),
   taskMemoryMb: atLeast(32),
 };
 
@@ -68,5 +80,6 @@ export function settingsFrom(options: SparkOptions): Settings {
     master: options.master ?? (process.env.FLASHOVER_MASTER || 'local[*]'),
     appName: options.appName ?? 'flashover',
     maxTaskAttempts: options.maxTaskAttempts ?? 4,
+    maxResultMb: options.maxResultMb ?? 512,
   };
 }

@@ -96,6 +96,8 @@ export interface JobOptions {
   /** @default all of them */
   readonly partitions?: readonly number[];
   readonly outputFolder?: Address;
+  /** Whether the last stage runs for what it does, so that its tasks should not run twice. */
+  readonly hasSideEffects?: boolean;
 }
 
 /** Its parent's partitions, untouched. */

@@ -27,19 +27,25 @@ export function regroup(
 
 /** Parents that are partitioned alike stay so. Others are listed one after another. */
 export function union(parents: readonly Lineage[]): Lineage {
-  return regroup(parents, (inputs) => {
-    const filled = [...inputs.entries()].filter(([, { partitionCount }]) => partitionCount > 0);
-    const partitioner = filled[0]?.[1].partitioner;
-    if (partitioner && filled.every(([, input]) => placeAlike(partitioner, input.partitioner))) {
-      const sideBySide = (partition: number): ParentPartition[] =>
-        filled.map(([parent]) => [parent, partition]);
-      return { groups: indices(partitioner.numPartitions).map(sideBySide), partitioner };
-    }
-    const groups = filled.flatMap(([parent, { partitionCount }]) =>
-      indices(partitionCount).map((partition): ParentPartition[] => [[parent, partition]]),
-    );
-    return { groups };
-  });
+  return {
+    parents,
+    layout(inputs) {
+      const filled = inputs.filter(({ partitionCount }) => partitionCount > 0);
+      const areAlike = filled.every((input) =>
+        placeAlike(filled[0]!.partitioner, input.partitioner),
+      );
+      const total = filled.reduce((sum, { partitionCount }) => sum + partitionCount, 0);
+      return filled[0] && areAlike ? filled[0] : { partitionCount: total };
+    },
+    plan({ node, inputs, layout }) {
+      if (!layout.partitioner) return node({ kind: 'union' });
+      const filled = indices(inputs.length).filter((i) => inputs[i]!.partitionCount > 0);
+      const groups = indices(layout.partitionCount).map((partition) =>
+        filled.map((parent): ParentPartition => [parent, partition]),
+      );
+      return node({ kind: 'regroup', groups });
+    },
+  };
 }
 
 export function coalesce(parent: Lineage, wanted: number): Lineage {

@@ -1,7 +1,7 @@
 import { TASK_COUNTERS, type TaskCounters, type TaskMetrics } from '../plan/metrics.ts';
-import type { Pipeline, TaskOutcome, TaskRequest } from '../plan/task.ts';
+import { partsOf } from '../plan/pipeline-parts.ts';
+import type { TaskOutcome, TaskRequest } from '../plan/task.ts';
 import type { Address, Storage } from '../store/storage.ts';
-import { parentsFirst } from '../support/collections.ts';
 import { StoreMeter } from './store-meter.ts';
 
 type Counter = keyof TaskCounters;
@@ -22,7 +22,7 @@ export class TaskMeter {
 
   constructor({ pipeline }: TaskRequest, { coldStart }: Pick<TaskMetrics, 'coldStart'>) {
     this.#coldStart = coldStart;
-    for (const { kind } of parentsFirst(pipeline, inputsOf)) {
+    for (const { kind } of partsOf(pipeline)) {
       if (kind === 'cached') this.#counters.cacheHits++;
       if (kind === 'caching') this.#counters.cacheMisses++;
     }
@@ -51,9 +51,4 @@ export class TaskMeter {
 export function sumOfCounters(all: readonly TaskCounters[]): TaskCounters {
   const sum = (name: Counter) => all.reduce((total, counters) => total + counters[name], 0);
   return Object.fromEntries(TASK_COUNTERS.map((name) => [name, sum(name)])) as TaskCounters;
-}
-
-function inputsOf(pipeline: Pipeline): readonly Pipeline[] {
-  if ('inputs' in pipeline) return pipeline.inputs;
-  return 'input' in pipeline ? [pipeline.input] : [];
 }

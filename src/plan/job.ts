@@ -12,6 +12,12 @@ export interface Job {
   /** Set when the result's tasks write files there, which the driver then publishes. */
   readonly outputFolder?: Address;
   readonly maxTaskAttempts: number;
+  readonly maxResultMb?: number;
+  /**
+   * The stages whose stragglers get a backup attempt.
+   * @default 'all'
+   */
+  readonly backups?: 'all' | 'shuffles' | 'none';
   /** The most tasks to run at once. Without it, as many as the invoker can take. */
   readonly maxConcurrency?: number;
   /** The context's `maxCostUsd`, and what its other jobs had cost when this one began. */
@@ -21,6 +27,8 @@ export interface Job {
 export type PlanNode = Computation & {
   readonly parents: readonly number[];
   readonly partitionCount: number;
+  /** Whether an earlier job left this shuffle or cache with every partition stored. */
+  readonly wasComplete?: boolean;
 };
 
 /** How a node's partitions come from those of its parents. */
@@ -38,6 +46,8 @@ export type Computation =
       readonly splits?: readonly unknown[];
       readonly pairing?: 'product';
     }
+  /** The partitions of each parent in turn. */
+  | { readonly kind: 'union' }
   /** Each partition is the listed partitions of the parents, end to end. */
   | { readonly kind: 'regroup'; readonly groups: readonly (readonly ParentPartition[])[] }
   | { readonly kind: 'shuffle'; readonly stageId: number; readonly partitioning: Partitioning }

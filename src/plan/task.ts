@@ -3,6 +3,7 @@ import type { Address } from '../store/storage.ts';
 import type { ErrorReport } from '../support/errors.ts';
 import type { JobEvent } from './events.ts';
 import type { CachePolicy, Code, FunctionRef, Partitioning, Step } from './job.ts';
+import type { Journal } from './journal.ts';
 import type { TaskMetrics } from './metrics.ts';
 
 /** One attempt at one partition of a stage: all that a worker needs, as plain JSON. */
@@ -39,12 +40,27 @@ export type Pipeline =
       readonly cacheId: number;
       readonly partition: number;
       readonly address: Address;
+      /** Whether the partition was computed before, so that its accumulators have counted. */
+      readonly isRebuild: boolean;
       readonly policy: CachePolicy;
     };
 
 export type TaskOutput =
-  | { readonly kind: 'result' }
-  | { readonly kind: 'shuffle'; readonly folder: string; readonly partitioning: Partitioning };
+  | { readonly kind: 'result'; readonly maxInlineBytes?: number }
+  | {
+      readonly kind: 'shuffle';
+      readonly folder: string;
+      readonly partitioning: Partitioning;
+      /** How many reducers share one entry in the table of offsets. */
+      readonly step: number;
+    }
+  /** Joins the blocks that several map tasks wrote for the same few reducers. */
+  | {
+      readonly kind: 'merge';
+      readonly folder: string;
+      readonly firstReducer: number;
+      readonly reducerCount: number;
+    };
 
 /** An attempt ends in exactly one of these ways. */
 export type TaskOutcome = (TaskSuccess | TaskFailure) & { readonly metrics?: TaskMetrics };
@@ -53,7 +69,9 @@ export interface TaskSuccess {
   readonly status: 'succeeded';
   /** The records of a task whose output is `result`. */
   readonly result?: Payload;
-  /** The objects of a task whose output is `shuffle`. */
+  /** Roughly the memory that those records would take. */
+  readonly resultBytes?: number;
+  /** The objects of a task whose output is `shuffle` or `merge`. */
   readonly shuffled?: readonly ShuffleObject[];
   readonly cached: readonly CachedPartition[];
   readonly spilledBytes?: number;
@@ -78,6 +96,8 @@ export interface ShuffleObject {
   readonly firstReducer: number;
   /** Where each reducer's block ends. An empty block ends where the one before it does. */
   readonly ends: readonly number[];
+  /** Present if each of `ends` stands for this many reducers. */
+  readonly step?: number;
 }
 
 export interface CachedCopy {
@@ -105,4 +125,6 @@ export interface TaskOptions {
 
 export interface RunOptions extends TaskOptions {
   readonly onEvent?: (event: JobEvent) => void;
+  /** For a job that another driver may have begun, or may have to finish. */
+  readonly journal?: Journal;
 }

@@ -9,6 +9,7 @@ const SPARK_NAMES: Readonly<Partial<Record<keyof SparkOptions, string>>> = {
   appName: 'spark.app.name',
   defaultParallelism: 'spark.default.parallelism',
   maxTaskAttempts: 'spark.task.maxFailures',
+  speculation: 'spark.speculation',
 };
 
 /**
@@ -65,10 +66,15 @@ export class SparkConf {
   toOptions(): SparkOptions {
     const entries = OPTION_NAMES.filter((name) => this.contains(name)).map((name) => {
       const text = this.get(name);
-      return [name, isTextOption(name) || Number.isNaN(Number(text)) ? text : Number(text)];
+      return [name, isTextOption(name) ? text : parsed(text)];
     });
     return Object.fromEntries(entries) as SparkOptions;
   }
+}
+
+function parsed(text: string): Setting {
+  if (text === 'true' || text === 'false') return text === 'true';
+  return Number.isNaN(Number(text)) ? text : Number(text);
 }
 
 function canonical(key: string): string {

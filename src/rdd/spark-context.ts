@@ -92,7 +92,7 @@ export class SparkContext extends ReadingContext {
       const exists = (i: number): boolean => Number.isInteger(i) && i >= 0 && i < count;
       const areThere = !partitions || (Array.isArray(partitions) && partitions.every(exists));
       demand(areThere, 'The partitions', `a list of whole numbers below ${count}`, partitions);
-      return concatenated(await action.run<U>(results, { partitions }));
+      return concatenated(await action.run<U>(results, { partitions, hasSideEffects: true }));
     });
   }
 

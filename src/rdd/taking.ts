@@ -102,7 +102,7 @@ export abstract class TakingRDD<T> extends JoiningRDD<T> {
    * await events.foreach((event) => send(event), { concurrency: 8 });
    */
   async foreach(fn: (record: T) => unknown, options?: ConcurrencyOptions): Promise<void> {
-    await this.gather(operate([this.mapped('foreach', fn, options)], recipe(drain)));
+    await this.#visit(operate([this.mapped('foreach', fn, options)], recipe(drain)));
   }
 
   /**
@@ -111,12 +111,16 @@ export abstract class TakingRDD<T> extends JoiningRDD<T> {
    */
   async foreachPartition(fn: (records: PartitionIterator<T>) => unknown): Promise<void> {
     const visit = recipe(foreachPartition, anyFunction('foreachPartition', fn));
-    await this.gather(operate([this.lineage], visit));
+    await this.#visit(operate([this.lineage], visit));
   }
 
   /** @internal Runs one job, and gives the records of all of its partitions. */
   protected async gather<U>(lineage: Lineage): Promise<U[]> {
     return concatenated(await this.app.act((action) => action.run<U>(lineage)));
+  }
+
+  #visit(lineage: Lineage): Promise<unknown> {
+    return this.app.act((action) => action.run(lineage, { hasSideEffects: true }));
   }
 
   async #best(

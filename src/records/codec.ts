@@ -23,6 +23,8 @@ export class BatchSizer {
 
 /** Turns a stream of records into frames of a handy size. */
 export class RecordEncoder {
+  /** How many records have been encoded. */
+  count = 0;
   readonly #sizer: BatchSizer;
   readonly #classes: ClassTable;
   readonly #emit: (frame: Buffer) => void;
@@ -48,6 +50,7 @@ export class RecordEncoder {
   flush(): void {
     if (this.#held.length === 0) return;
     const frame = encodeFrame(this.#held, this.#classes, this.#compressed);
+    this.count += this.#held.length;
     this.#held = [];
     this.#sizer.learn(frame.length);
     this.#emit(frame);

@@ -17,7 +17,8 @@ import { decodeGeneral, encodeGeneral } from './general-codec.ts';
  */
 const VERSION = 1;
 const At = { checksum: 1, flags: 5, count: 6, bodyLength: 10, body: 14 } as const;
-const Flag = { columns: 1, compressed: 2 } as const;
+const Flag = { columns: 1, compressed: 2, label: 4 } as const;
+const NO_BODY = Buffer.alloc(0);
 
 export class DamagedDataError extends FlashoverError {
   constructor(fault: string) {
@@ -46,6 +47,15 @@ export function encodePairFrame(
   if (columns) return withHeader(columns, Flag.columns, keys.length);
   const pairs = keys.map((key, i) => [key, values[i]]);
   return withHeader(encodeGeneral(pairs, classes), 0, keys.length);
+}
+
+/** A frame with no records, which holds a number in the place of their count. */
+export function labelFrame(label: number): Buffer {
+  return withHeader(NO_BODY, Flag.label, label);
+}
+
+export function labelOf(frame: Buffer): number | undefined {
+  return frame[At.flags]! & Flag.label ? frame.readUInt32LE(At.count) : undefined;
 }
 
 /** Takes a frame that `splitFrames` has checked. */

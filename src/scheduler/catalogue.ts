@@ -1,62 +1,90 @@
 import type { PlanNode } from '../plan/job.ts';
-import type { CachedCopy, ShuffleObject } from '../plan/task.ts';
+import type { CachedCopy } from '../plan/task.ts';
 import { appFolder } from '../store/layout.ts';
 import type { Address, Storage } from '../store/storage.ts';
 import { getOrCreate } from '../support/collections.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
 import { StoredPartitions } from './stored-partitions.ts';
+import { StoredShuffle } from './stored-shuffle.ts';
 
 export type ShuffleNode = Extract<PlanNode, { kind: 'shuffle' }>;
 export type CacheNode = Extract<PlanNode, { kind: 'cache' }>;
 
-export function shuffleFolder(appId: string, { stageId }: ShuffleNode): string {
-  return `${appFolder('shuffle', appId)}/stage-${stageId}`;
-}
+const CHECKS_IN_FLIGHT = 32;
 
 /** What one job knows to be stored, by stage id and cache id. It reads only what it needs. */
 export class Catalogue {
-  readonly shuffles = new Map<number, StoredPartitions<readonly ShuffleObject[]>>();
+  readonly shuffles = new Map<number, StoredShuffle>();
   readonly caches = new Map<number, StoredPartitions<CachedCopy>>();
+  /** How many partitions have been found lost. Until it changes, what was complete stays so. */
+  lossCount = 0;
   readonly #storage: Storage;
   readonly #appId: string;
-  readonly #loads = new Map<number, Promise<void>>();
+  readonly #nodes: readonly PlanNode[];
+  readonly #loads = new Map<PlanNode, Promise<void>>();
 
-  constructor(storage: Storage, appId: string) {
+  constructor(storage: Storage, appId: string, nodes: readonly PlanNode[]) {
     this.#storage = storage;
     this.#appId = appId;
+    this.#nodes = nodes;
   }
 
-  loadShuffle(node: ShuffleNode, mapCount: number): Promise<void> {
-    const address = `${shuffleFolder(this.#appId, node)}/manifest.json`;
-    return this.#load(this.shuffles, node.stageId, address, mapCount);
-  }
-
-  loadCache({ cacheId, folder, partitionCount }: CacheNode): Promise<void> {
-    return this.#load(this.caches, cacheId, `${folder}/manifest-${cacheId}.json`, partitionCount);
+  load(node: ShuffleNode | CacheNode): Promise<void> {
+    return getOrCreate(this.#loads, node, () =>
+      node.kind === 'shuffle' ? this.#loadShuffle(node) : this.#loadCache(node),
+    );
   }
 
   /** Marks the partition that an object belongs to as having to be computed again. */
-  forget(address: Address): void {
-    for (const shuffle of this.shuffles.values()) {
-      shuffle.forget((objects) => objects.some(({ key }) => key === address));
-    }
-    for (const cache of this.caches.values()) cache.forget((copy) => copy.address === address);
+  forget(address: Address): boolean {
+    const isForgotten =
+      [...this.shuffles.values()]
+        .flatMap(({ maps, merges }) => [maps, merges])
+        .some((outputs) =>
+          outputs.forget((objects) => objects.some(({ key }) => key === address)),
+        ) ||
+      [...this.caches.values()].some((cache) => cache.forget((copy) => copy.address === address));
+    if (isForgotten) this.lossCount++;
+    return isForgotten;
+  }
+
+  /** If a shuffle's object is gone, others may be too. Reducers would find them one at a time. */
+  async missingBeside(address: Address): Promise<Address[]> {
+    const { scratch } = this.#storage;
+    const shuffle = [...this.shuffles.values()].find(({ folder }) =>
+      address.startsWith(`${folder}/`),
+    );
+    if (!shuffle || (await scratch.stat(address))) return [];
+    const outputs = [...shuffle.maps.entries, ...shuffle.merges.entries];
+    const keys = outputs.flatMap((objects) => objects?.[0]?.key ?? []);
+    const found = await mapConcurrently(keys, CHECKS_IN_FLIGHT, (key) => scratch.stat(key));
+    return keys.filter((_, i) => !found[i]);
   }
 
   /** Gives the ids of the shuffles and caches that are complete. */
   async save(): Promise<number[]> {
-    const all = [...this.shuffles, ...this.caches];
-    await Promise.all(all.map(([, stored]) => stored.save()));
-    return all.filter(([, stored]) => stored.isComplete).map(([id]) => id);
+    const shuffled = [...this.shuffles.values()].flatMap(({ maps, merges }) => [maps, merges]);
+    const all = [...shuffled, ...this.caches.values()];
+    await mapConcurrently(all, CHECKS_IN_FLIGHT, (stored) => stored.save());
+    return [...this.shuffles, ...this.caches].flatMap(([id, { isComplete }]) =>
+      isComplete ? id : [],
+    );
   }
 
-  #load<Entry>(
-    into: Map<number, StoredPartitions<Entry>>,
-    id: number,
-    address: Address,
-    count: number,
-  ): Promise<void> {
-    return getOrCreate(this.#loads, id, async () => {
-      into.set(id, await StoredPartitions.load<Entry>(this.#storage, address, count));
-    });
+  async #loadShuffle(node: ShuffleNode): Promise<void> {
+    const folder = `${appFolder('shuffle', this.#appId)}/stage-${node.stageId}`;
+    const maps = this.#nodes[node.parents[0]!]!.partitionCount;
+    const counts = { maps, reducers: node.partitionCount };
+    const shuffle = await StoredShuffle.load(this.#storage, folder, counts);
+    if (node.wasComplete) shuffle.maps.noteMissingAsLost();
+    this.shuffles.set(node.stageId, shuffle);
+  }
+
+  async #loadCache({ cacheId, folder, partitionCount, wasComplete }: CacheNode): Promise<void> {
+    const manifest = `${folder}/manifest-${cacheId}.json`;
+    const cache = new StoredPartitions<CachedCopy>(this.#storage, manifest, partitionCount);
+    await cache.load();
+    if (wasComplete) cache.noteMissingAsLost();
+    this.caches.set(cacheId, cache);
   }
 }

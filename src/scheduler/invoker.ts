@@ -9,6 +9,8 @@ export interface InvokeOptions extends TaskOptions {
 export interface Invoker {
   /** How many attempts are worth starting at once. Further ones wait their turn. */
   readonly capacity: number;
+  /** The least time for which an attempt should run before it gets a backup. */
+  readonly patienceMs: number;
   /**
    * Runs one attempt, once. However the attempt ends, that is an outcome. The call rejects only
    * when it is aborted, or when no attempt could ever run, as with a missing function.

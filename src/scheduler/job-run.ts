@@ -1,24 +1,18 @@
-import { randomBytes } from 'node:crypto';
-import { setMaxListeners } from 'node:events';
 import { OutputFolder } from '../files/output-folder.ts';
-import type { JobFailure, JobOutcome, JobSuccess } from '../plan/driver-protocol.ts';
+import type { JobOutcome, JobSuccess } from '../plan/driver-protocol.ts';
 import type { Job, PlanNode } from '../plan/job.ts';
-import type {
-  RunOptions,
-  TaskOptions,
-  TaskOutcome,
-  TaskOutput,
-  TaskRequest,
-  TaskSuccess,
-} from '../plan/task.ts';
-import type { Payload } from '../store/payload.ts';
-import type { Address, Storage } from '../store/storage.ts';
-import { getOrCreate, indices, parentsFirst } from '../support/collections.ts';
-import { allSettledOrThrow, mapConcurrently, Pool } from '../support/concurrency.ts';
-import { Catalogue, shuffleFolder, type ShuffleNode } from './catalogue.ts';
+import type { Journal } from '../plan/journal.ts';
+import type { RunOptions, TaskOutput } from '../plan/task.ts';
+import { MAX_INLINE_BYTES } from '../store/payload.ts';
+import type { Storage } from '../store/storage.ts';
+import { getOrCreate, parentsFirst } from '../support/collections.ts';
+import { Attempts } from './attempts.ts';
+import { Catalogue, type ShuffleNode } from './catalogue.ts';
 import type { Invoker } from './invoker.ts';
 import { JobMonitor, type FunctionSizes } from './job-monitor.ts';
-import { planTask } from './task-planner.ts';
+import { JobState } from './job-state.ts';
+import { StageRunner, TaskGaveUp, type Stage } from './stage-runner.ts';
+import { planMerge, planTask } from './task-planner.ts';
 
 export interface Ports {
   readonly storage: Storage;
@@ -27,52 +21,43 @@ export interface Ports {
   readonly sizes?: FunctionSizes;
 }
 
-/** The tasks that compute one node's partitions, and what becomes of their records. */
-interface Stage {
-  readonly id: number;
-  readonly node: PlanNode;
-  readonly output: TaskOutput;
-}
-
-type Finished = TaskSuccess & { readonly attemptId: string };
-
-/** Ends a job whose task has used up its attempts. */
-class TaskGaveUp extends Error {
-  readonly failure: JobFailure;
-
-  constructor(failure: JobFailure) {
-    super('A task has used up its attempts');
-    this.failure = failure;
-  }
-}
+/** The most that all the tasks of a job together may hand the driver inside their outcomes. */
+const MAX_INLINE_RESULT_BYTES = 32 * 2 ** 20;
 
 /** Runs one job. A stage runs when a task needs its output, so independent ones run side by side. */
 export class JobRun {
   readonly #ports: Ports;
-  readonly #appId: string;
   readonly #job: Job;
-  readonly #options: TaskOptions;
+  readonly #journal: Journal | undefined;
   readonly #monitor: JobMonitor;
   readonly #stop = new AbortController();
   readonly #catalogue: Catalogue;
-  readonly #concurrency: number;
-  readonly #slots: Pool<number>;
-  readonly #runningMapStages = new Map<number, Promise<void>>();
-  /** The attempt that is computing each persisted partition now. */
-  readonly #claims = new Map<Address, Promise<unknown>>();
-  readonly #accumulated: { stageId: number; partition: number; updates: Payload }[] = [];
+  readonly #state: JobState;
+  readonly #attempts: Attempts;
+  readonly #runner: StageRunner;
+  readonly #underWay = new Map<string, Promise<void>>();
 
   constructor(ports: Ports, appId: string, job: Job, options: RunOptions) {
-    const { signal, onPrint } = options;
+    const { invoker } = ports;
+    const signal = AbortSignal.any([options.signal, this.#stop.signal]);
+    const concurrency = Math.min(job.maxConcurrency ?? Infinity, invoker.capacity);
     this.#monitor = new JobMonitor(job, options, ports.sizes);
     this.#ports = { ...ports, storage: this.#monitor.watch(ports.storage) };
-    this.#appId = appId;
     this.#job = job;
-    this.#options = { signal: AbortSignal.any([signal, this.#stop.signal]), onPrint };
-    this.#catalogue = new Catalogue(this.#ports.storage, appId);
-    this.#concurrency = Math.min(job.maxConcurrency ?? Infinity, ports.invoker.capacity);
-    this.#slots = new Pool(indices(this.#concurrency));
-    setMaxListeners(0, this.#options.signal);
+    this.#journal = options.journal;
+    this.#catalogue = new Catalogue(this.#ports.storage, appId, job.nodes);
+    this.#state = new JobState(job, this.#catalogue, options.journal);
+    this.#attempts = new Attempts(invoker, this.#monitor, concurrency, { ...options, signal });
+    this.#runner = new StageRunner({
+      appId,
+      job,
+      concurrency,
+      signal,
+      state: this.#state,
+      attempts: this.#attempts,
+      patienceMs: invoker.patienceMs,
+      stopJob: (reason) => this.#stop.abort(reason),
+    });
   }
 
   outcome(): Promise<JobOutcome> {
@@ -95,160 +80,122 @@ export class JobRun {
   }
 
   async #succeed(output: OutputFolder | undefined): Promise<JobSuccess> {
-    const { stageId, nodes, partitions } = this.#job;
-    const stage: Stage = { id: stageId, node: nodes.at(-1)!, output: { kind: 'result' } };
-    const tasks = await this.#runTasks(stage, partitions, async (partition) => {
-      const task = await this.#runTask(stage, partition);
-      this.#countAccumulators(stage, partition, task);
-      return task;
-    });
+    await this.#state.replay();
+    try {
+      await this.#runResultStage();
+    } finally {
+      await Promise.allSettled(this.#underWay.values());
+      await this.#attempts.quiet();
+    }
+    // From here on, any driver of this job would publish the same attempts.
+    await this.#journal?.commit();
+    const tasks = this.#job.partitions.map((partition) => this.#state.results.get(partition)!);
     await output?.publish(
       tasks.flatMap(({ attemptId, files = [] }) => files.map((name) => ({ attemptId, name }))),
     );
-    this.#accumulated.sort((a, b) => a.stageId - b.stageId || a.partition - b.partition);
     return {
       status: 'succeeded',
       results: tasks.map(({ result }) => result!),
-      accumulated: this.#accumulated.map(({ updates }) => updates),
+      accumulated: this.#state.accumulated,
       complete: await this.#catalogue.save(),
     };
   }
 
-  async #runMapStage(shuffle: ShuffleNode): Promise<void> {
-    const { stageId: id, partitioning } = shuffle;
-    const [node] = this.#parentsOf(shuffle) as [PlanNode];
-    await this.#catalogue.loadShuffle(shuffle, node.partitionCount);
-    const stored = this.#catalogue.shuffles.get(id)!;
-    const folder = shuffleFolder(this.#appId, shuffle);
-    const stage: Stage = { id, node, output: { kind: 'shuffle', folder, partitioning } };
-    await this.#runTasks(stage, stored.missing(), async (partition) => {
-      const task = await this.#runTask(stage, partition);
-      if (!stored.wasLost(partition)) this.#countAccumulators(stage, partition, task);
-      stored.set(partition, task.shuffled!);
+  #runResultStage(): Promise<void> {
+    const { stageId, nodes, partitions, backups = 'all' } = this.#job;
+    const left = [...new Set(partitions)].filter(
+      (partition) => !this.#state.results.has(partition),
+    );
+    const maxInlineBytes = Math.min(MAX_INLINE_BYTES, MAX_INLINE_RESULT_BYTES / partitions.length);
+    const stage = { id: stageId, partitions: left, mayBackUp: backups === 'all' };
+    return this.#runStage(stage, nodes.at(-1)!, { kind: 'result', maxInlineBytes });
+  }
+
+  /** Brings a shuffle one step nearer to complete. Its reducers ask again until it is. */
+  #advance(node: ShuffleNode): Promise<void> {
+    const shuffle = this.#catalogue.shuffles.get(node.stageId);
+    if (!shuffle) return this.#catalogue.load(node);
+    return shuffle.maps.isComplete ? this.#merge(node) : this.#map(node);
+  }
+
+  #map(node: ShuffleNode): Promise<void> {
+    return this.#once(`map ${node.stageId}`, () => {
+      const { stageId: id, partitioning } = node;
+      const { folder, grid, maps } = this.#catalogue.shuffles.get(id)!;
+      const stage = { id, partitions: maps.missing(), mayBackUp: this.#job.backups !== 'none' };
+      const output = { kind: 'shuffle', folder, partitioning, step: grid.offsetStep } as const;
+      return this.#runStage(stage, this.#parentsOf(node)[0]!, output);
     });
   }
 
-  /** The first failure stops every other task of the job, and is the one that is reported. */
-  #runTasks<T>(
-    { id, node, output }: Stage,
-    partitions: readonly number[],
-    run: (partition: number) => Promise<T>,
-  ): Promise<T[]> {
-    const stage = { stageId: id, node, output: output.kind, taskCount: partitions.length };
-    return this.#monitor.stage(stage, () =>
-      mapConcurrently(partitions, this.#concurrency, (partition) =>
-        run(partition).catch((error: unknown) => {
-          this.#stop.abort(error);
-          throw this.#options.signal.reason;
-        }),
-      ),
-    );
-  }
-
-  async #runTask(stage: Stage, partition: number): Promise<Finished> {
-    const { maxTaskAttempts } = this.#job;
-    let failures = 0;
-    const losses = new Map<Address, number>();
-    for (let attemptNumber = 0; ; attemptNumber++) {
-      const attemptId = randomBytes(8).toString('hex');
-      const outcome = await this.#attempt(stage, { partition, attemptNumber, attemptId });
-      if (outcome.status === 'succeeded') return { ...outcome, attemptId };
-
-      // Lost input is not the task's fault, unless the same input is lost time and again.
-      let strikes: number;
-      if (outcome.status === 'input-lost') {
-        this.#catalogue.forget(outcome.address);
-        const input = outcome.address.replace(/\.[^/]*$/, '');
-        losses.set(input, (strikes = (losses.get(input) ?? -1) + 1));
-      } else {
-        strikes = ++failures;
-      }
-      if (strikes < maxTaskAttempts) continue;
-      const attempts = attemptNumber + 1;
-      throw new TaskGaveUp({
-        status: 'failed',
-        stageId: stage.id,
-        partition,
-        attempts,
-        failure: outcome,
+  #merge(node: ShuffleNode): Promise<void> {
+    return this.#once(`merge ${node.stageId}`, () => {
+      const shuffle = this.#catalogue.shuffles.get(node.stageId)!;
+      const mapCount = shuffle.maps.entries.length;
+      return this.#run(this.#parentsOf(node)[0]!, 'shuffle', {
+        id: node.stageId,
+        partitions: shuffle.merges.missing().map((cell) => mapCount + cell),
+        mayBackUp: this.#job.backups !== 'none',
+        startNeeds: () => (shuffle.maps.isComplete ? [] : [this.#map(node)]),
+        plan: (partition) => planMerge(shuffle, partition - mapCount),
       });
-    }
+    });
   }
 
-  /** Waits until the task's inputs are there and no other task is computing what it would. */
-  async #attempt(
-    { id: stageId, node, output }: Stage,
-    attempt: Pick<TaskRequest, 'partition' | 'attemptNumber' | 'attemptId'>,
-  ): Promise<TaskOutcome> {
-    for (;;) {
-      this.#options.signal.throwIfAborted();
-      const needs = this.#startUnmetNeeds(node);
-      if (needs.length > 0) {
-        await allSettledOrThrow(needs);
-        continue;
-      }
-      const { pipeline, code, claims } = planTask(this.#job, this.#catalogue, {
-        ...attempt,
-        node,
+  /** Runs tasks that compute partitions of `node`. */
+  #runStage(
+    stage: Omit<Stage, 'startNeeds' | 'plan'>,
+    node: PlanNode,
+    output: Exclude<TaskOutput, { kind: 'merge' }>,
+  ): Promise<void> {
+    const catalogue = this.#catalogue;
+    let readyAtLossCount: number | undefined;
+    return this.#run(node, output.kind, {
+      ...stage,
+      startNeeds: () => {
+        const needs = readyAtLossCount === catalogue.lossCount ? [] : this.#startNeedsOf(node);
+        if (needs.length === 0) readyAtLossCount = catalogue.lossCount;
+        return needs;
+      },
+      plan: (partition, attemptId) => ({
+        ...planTask(this.#job, catalogue, { node, partition, attemptId, output }),
         output,
-      });
-      const rivals = claims.flatMap((claim) => this.#claims.get(claim) ?? []);
-      if (rivals.length > 0) {
-        await Promise.allSettled(rivals);
-        continue;
-      }
-      const request = { ...attempt, appId: this.#appId, stageId, code, pipeline, output };
-      const running = this.#invoke(request).finally(() => {
-        for (const claim of claims) this.#claims.delete(claim);
-      });
-      for (const claim of claims) this.#claims.set(claim, running);
-      return running;
-    }
+      }),
+    });
   }
 
-  async #invoke(request: TaskRequest): Promise<TaskOutcome> {
-    const outcome = await this.#slots.use(() =>
-      this.#monitor.attempt(request, (onStart) =>
-        this.#ports.invoker.invoke(request, { ...this.#options, onStart }),
-      ),
-    );
-    for (const { cacheId, partition, copy } of outcome.status === 'succeeded'
-      ? outcome.cached
-      : []) {
-      this.#catalogue.caches.get(cacheId)!.set(partition, copy);
-    }
-    return outcome;
+  #run(node: PlanNode, output: 'shuffle' | 'result', stage: Stage): Promise<void> {
+    const description = { stageId: stage.id, node, output, taskCount: stage.partitions.length };
+    return this.#monitor.stage(description, () => this.#runner.run(stage));
   }
 
-  /** Starts the loads and map stages that a stage still waits for. A whole cache hides its parents. */
-  #startUnmetNeeds(last: PlanNode): Promise<void>[] {
+  /** Starts the loads and stages that a node still waits for. A whole cache hides its parents. */
+  #startNeedsOf(last: PlanNode): Promise<void>[] {
     const needs: Promise<void>[] = [];
     parentsFirst(last, (node) => {
       if (node.kind === 'shuffle') {
-        if (!this.#catalogue.shuffles.get(node.stageId)?.isComplete)
-          needs.push(this.#mapStage(node));
+        const isComplete = this.#catalogue.shuffles.get(node.stageId)?.isComplete;
+        if (!isComplete) needs.push(this.#advance(node));
         return [];
       }
       if (node.kind !== 'cache') return this.#parentsOf(node);
       const stored = this.#catalogue.caches.get(node.cacheId);
-      if (!stored) needs.push(this.#catalogue.loadCache(node));
+      if (!stored) needs.push(this.#catalogue.load(node));
       return stored && !stored.isComplete ? this.#parentsOf(node) : [];
     });
     return needs;
   }
 
-  #mapStage(shuffle: ShuffleNode): Promise<void> {
-    const running = this.#runningMapStages;
-    return getOrCreate(running, shuffle.stageId, () =>
-      this.#runMapStage(shuffle).finally(() => running.delete(shuffle.stageId)),
+  /** Joins the work of this name if it is under way. It starts from an empty stack. */
+  #once(name: string, work: () => Promise<void>): Promise<void> {
+    return getOrCreate(this.#underWay, name, () =>
+      Promise.resolve()
+        .then(work)
+        .finally(() => this.#underWay.delete(name)),
     );
   }
 
   #parentsOf({ parents }: PlanNode): PlanNode[] {
     return parents.map((position) => this.#job.nodes[position]!);
-  }
-
-  #countAccumulators(stage: Stage, partition: number, { accumulated: updates }: TaskSuccess): void {
-    if (updates) this.#accumulated.push({ stageId: stage.id, partition, updates });
   }
 }

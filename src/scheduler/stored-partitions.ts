@@ -21,23 +21,18 @@ export class StoredPartitions<Entry> {
   #storedCount = 0;
   #isChanged = false;
 
-  private constructor(storage: Storage, address: Address, count: number) {
+  constructor(storage: Storage, address: Address, count: number) {
     this.#storage = storage;
     this.#address = address;
     this.#entries = new Array<undefined>(count).fill(undefined);
   }
 
-  static async load<Entry>(
-    storage: Storage,
-    address: Address,
-    count: number,
-  ): Promise<StoredPartitions<Entry>> {
-    const stored = new StoredPartitions<Entry>(storage, address, count);
-    (await readManifest<Entry>(storage, address))?.partitions.forEach((entry, partition) => {
-      if (entry) stored.set(partition, entry);
+  async load(): Promise<void> {
+    const manifest = await readManifest<Entry>(this.#storage, this.#address);
+    manifest?.partitions.forEach((entry, partition) => {
+      if (entry) this.set(partition, entry);
     });
-    stored.#isChanged = false;
-    return stored;
+    this.#isChanged = false;
   }
 
   get isComplete(): boolean {
@@ -63,12 +58,17 @@ export class StoredPartitions<Entry> {
     this.#isChanged = true;
   }
 
-  forget(isLost: (entry: Entry) => boolean): void {
+  forget(isLost: (entry: Entry) => boolean): boolean {
     const partition = this.#entries.findIndex((entry) => entry !== undefined && isLost(entry));
-    if (partition < 0) return;
+    if (partition < 0) return false;
     this.#entries[partition] = undefined;
     this.#storedCount--;
     this.#lost.add(partition);
+    return true;
+  }
+
+  noteMissingAsLost(): void {
+    for (const partition of this.missing()) this.#lost.add(partition);
   }
 
   async save(): Promise<void> {

@@ -1,10 +1,10 @@
 import { displayPath } from '../files/paths.ts';
 import type { Code, FunctionRef, Job, PlanNode, Step } from '../plan/job.ts';
-import type { Pipeline, ShuffleObject, TaskOutput } from '../plan/task.ts';
-import { blocksFor } from '../shuffle/blocks.ts';
+import type { Pipeline, TaskOutput } from '../plan/task.ts';
 import type { Address } from '../store/storage.ts';
 import { FileError } from '../support/errors.ts';
 import type { CacheNode, Catalogue } from './catalogue.ts';
+import type { StoredShuffle } from './stored-shuffle.ts';
 
 export interface TaskPlan {
   readonly pipeline: Pipeline;
@@ -48,13 +48,27 @@ export function planTask(
         );
         return inputs.length === 1 ? inputs[0]! : { kind: 'concat', inputs };
       }
+      case 'union':
+        return pipelineOf(...beneathUnions(node, partition));
       case 'shuffle': {
-        const outputs = catalogue.shuffles.get(node.stageId)!.entries as readonly ShuffleObject[][];
-        return { kind: 'shuffled', blocks: blocksFor(partition, outputs) };
+        const blocks = catalogue.shuffles.get(node.stageId)!.blocksOfReducer(partition);
+        return { kind: 'shuffled', blocks };
       }
       case 'cache':
         return cachedOrCaching(node, partition);
     }
+  }
+
+  /** A loop too, for an RDD that was built by one union after another. */
+  function beneathUnions(node: PlanNode, partition: number): [PlanNode, number] {
+    while (node.kind === 'union') {
+      let i = 0;
+      for (; partition >= parentOf(node, i).partitionCount; i++) {
+        partition -= parentOf(node, i).partitionCount;
+      }
+      node = parentOf(node, i);
+    }
+    return [node, partition];
   }
 
   /** A loop, since a chain of maps may be longer than the stack is deep. */
@@ -70,7 +84,8 @@ export function planTask(
 
   function cachedOrCaching(node: CacheNode, partition: number): Pipeline {
     const { cacheId, folder, policy } = node;
-    const copy = catalogue.caches.get(cacheId)!.entries[partition];
+    const stored = catalogue.caches.get(cacheId)!;
+    const copy = stored.entries[partition];
     if (copy) return { kind: 'cached', copy, policy };
     if (node.parents.length === 0) {
       throw new FileError(
@@ -87,6 +102,7 @@ export function planTask(
       cacheId,
       partition,
       address: `${claim}.${task.attemptId}`,
+      isRebuild: stored.wasLost(partition),
       policy,
     };
   }
@@ -97,4 +113,15 @@ export function planTask(
   if (partitioning?.kind === 'range') use(partitioning.compare);
   const snapshots = Object.fromEntries([...snapshotIds].map((id) => [id, job.code.snapshots[id]!]));
   return { pipeline, code: { ...job.code, snapshots }, claims };
+}
+
+export function planMerge(shuffle: StoredShuffle, cell: number): TaskPlan & { output: TaskOutput } {
+  const { firstReducer, endReducer } = shuffle.grid.cell(cell);
+  const reducerCount = endReducer - firstReducer;
+  return {
+    pipeline: { kind: 'shuffled', blocks: shuffle.blocksOfCell(cell) },
+    output: { kind: 'merge', folder: shuffle.folder, firstReducer, reducerCount },
+    code: { snapshots: {}, classes: {}, files: [] },
+    claims: [],
+  };
 }

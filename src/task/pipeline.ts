@@ -8,8 +8,9 @@ import {
   type Wait,
 } from '../operators/flow.ts';
 import type { Pipeline } from '../plan/task.ts';
-import { decodeFrame, splitFrames } from '../records/frame.ts';
+import { decodeFrame, labelOf, splitFrames } from '../records/frame.ts';
 import { readFrames } from '../records/stored-frames.ts';
+import { currentTask } from '../shared/current-task.ts';
 import { inlineBytes, type Payload } from '../store/payload.ts';
 import { fuse, type LoadedStep } from './fused-loop.ts';
 import type { TaskCode } from './task-code.ts';
@@ -35,7 +36,8 @@ export function openPipeline(pipeline: Pipeline, tools: PipelineTools): Input {
       return inputOf(() => cache.read(pipeline.copy, pipeline.policy));
     case 'caching': {
       const input = open(pipeline.input);
-      return inputOf(() => cache.compute(pipeline, input), input.mayWait);
+      const source = pipeline.isRebuild ? uncounted(input) : input;
+      return inputOf(() => cache.compute(pipeline, source), input.mayWait);
     }
     case 'concat': {
       const inputs = pipeline.inputs.map(open);
@@ -69,6 +71,20 @@ function inputOf(source: () => Flow, mayWait = false, steps: readonly LoadedStep
   };
 }
 
+/** Drops what the input adds to accumulators. Nothing else runs until it has been read to its end. */
+function uncounted(input: Input): Input {
+  return {
+    ...input,
+    *into(sink) {
+      const task = currentTask()!;
+      const counted = task.accumulated;
+      task.accumulated = new Map();
+      yield* input.into(sink);
+      task.accumulated = counted;
+    },
+  };
+}
+
 function anyMayWait(inputs: readonly Input[]): boolean {
   return inputs.some(({ mayWait }) => mayWait);
 }
@@ -78,5 +94,5 @@ function framesOf(payload: Payload, { store }: PipelineTools['context']): Iterab
 }
 
 function* decoded(frames: Iterable<Buffer>, { classes }: TaskCode): Flow {
-  for (const frame of frames) yield decodeFrame(frame, classes);
+  for (const frame of frames) if (labelOf(frame) === undefined) yield decodeFrame(frame, classes);
 }

@@ -1,21 +1,17 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { PartitionCache } from '../cache/partition-cache.ts';
-import type { Wait } from '../operators/flow.ts';
 import type { TaskOutcome, TaskRequest, TaskSuccess } from '../plan/task.ts';
-import { RecordEncoder } from '../records/codec.ts';
 import { LostDataError } from '../records/stored-frames.ts';
 import { setCurrentTask, type CurrentTask } from '../shared/current-task.ts';
 import type { TaskContext } from '../shared/task-context.ts';
-import { placement } from '../shuffle/placement.ts';
-import { ShuffleWriter } from '../shuffle/shuffle-writer.ts';
 import { SpillSpace } from '../spill/spill-space.ts';
-import { ObjectWriter } from '../store/blocking-store.ts';
 import { appFolder } from '../store/layout.ts';
-import { inlinePayload, MAX_INLINE_BYTES, type Payload } from '../store/payload.ts';
+import type { Payload } from '../store/payload.ts';
 import { reportError } from '../support/error-report.ts';
-import { openPipeline, type PipelineTools } from './pipeline.ts';
+import type { PipelineTools } from './pipeline.ts';
 import { TaskCode } from './task-code.ts';
+import { computeOutput, encodeUpdates } from './task-output.ts';
 import type { WarmWorker } from './warm-worker.ts';
 
 const MAX_SEGMENT_BYTES = 16 * 2 ** 20;
@@ -34,7 +30,7 @@ export async function runTask(request: TaskRequest, worker: WarmWorker): Promise
 
 class Attempt implements CurrentTask {
   readonly context: TaskContext;
-  readonly accumulated = new Map<number, unknown>();
+  accumulated = new Map<number, unknown>();
   readonly #request: TaskRequest;
   readonly #code: TaskCode;
   readonly #worker: WarmWorker;
@@ -61,7 +57,8 @@ class Attempt implements CurrentTask {
   async run(): Promise<TaskSuccess> {
     setCurrentTask(this);
     try {
-      const output = await this.#computeOutput();
+      const tools = this.#tools();
+      const output = await computeOutput(this.#request, tools);
       const updates = [...this.accumulated];
       return {
         status: 'succeeded',
@@ -70,7 +67,7 @@ class Attempt implements CurrentTask {
         spilledBytes: this.#spillSpace.spilledBytes,
         ...(this.#writtenFiles.length > 0 && { files: this.#writtenFiles }),
         ...(updates.length > 0 && {
-          accumulated: await this.#payload('.accumulated', (add) => (updates.forEach(add), [])),
+          accumulated: encodeUpdates(updates, this.#request, tools),
         }),
       };
     } finally {
@@ -86,40 +83,6 @@ class Attempt implements CurrentTask {
   addedFile(name: string): string | undefined {
     const isAdded = this.#request.code.files.some(([added]) => added === name);
     return isAdded ? join(this.#filesFolder()!, name) : undefined;
-  }
-
-  async #computeOutput(): Promise<Pick<TaskSuccess, 'result' | 'shuffled'>> {
-    const { pipeline, output, partition, attemptId } = this.#request;
-    const input = openPipeline(pipeline, this.#tools());
-    if (output.kind === 'result')
-      return { result: await this.#payload('', (add) => input.into(add)) };
-
-    const target = {
-      folder: output.folder,
-      name: `map-${partition}.${attemptId}`,
-      reducerCount: output.partitioning.partitionCount,
-      reducerOf: placement(output.partitioning, this.#code),
-      memoryBytes: this.#worker.gauge.limit,
-    };
-    const writer = new ShuffleWriter(target, this.#worker.host, this.#code.classes);
-    await finish(input.into(writer.add));
-    return { shuffled: writer.finish() };
-  }
-
-  /** Encodes the records that `produce` adds: into the outcome if they are few, else the store. */
-  async #payload(
-    suffix: string,
-    produce: (add: (record: unknown) => void) => Iterable<Wait>,
-  ): Promise<Payload> {
-    const { appId, attemptId } = this.#request;
-    const key = `${appFolder('results', appId)}/${attemptId}${suffix}`;
-    const writer = new ObjectWriter(this.#worker.host, key);
-    const encoder = new RecordEncoder(this.#code.classes, (frame) => writer.write(frame));
-    await finish(produce(encoder.add));
-    encoder.flush();
-    if (writer.size <= MAX_INLINE_BYTES) return inlinePayload(writer.withdraw());
-    writer.close();
-    return { key, start: 0, end: writer.size };
   }
 
   #tools(): PipelineTools {
@@ -148,8 +111,4 @@ class Attempt implements CurrentTask {
     const { appId, code } = this.#request;
     return code.files.length > 0 ? this.#worker.folderWith(appId, code.files) : undefined;
   }
-}
-
-async function finish(waits: Iterable<Wait>): Promise<void> {
-  for (const { settled } of waits) await settled;
 }

@@ -114,13 +114,15 @@ describe('the store', () => {
   test('lost data is rebuilt with the captured values that first computed it', async () => {
     const { sc, stored } = await watchedContext();
     let factor = 10;
-    const scaled = sc.parallelize(upTo(1, 4), 2).map((x) => [x % 2, x * factor]);
+    const calls = sc.longAccumulator();
+    const scaled = sc.parallelize(upTo(1, 4), 2).map((x) => (calls.add(1), [x % 2, x * factor]));
     const [cached, shuffled] = [scaled.values().cache(), scaled.reduceByKey(plus)];
     await Promise.all([cached.count(), shuffled.count()]);
     factor = 1000;
     await Promise.all([stored.remove('cache'), stored.remove('shuffle')]);
     expect(await cached.collect()).toEqual([10, 20, 30, 40]);
     expect(await shuffled.values().collect()).toEqual([60, 40]);
+    expect(calls.value).toBe(8);
     expect(await scaled.values().first()).toBe(1000);
   });
 

@@ -1,9 +1,10 @@
 import { createRequire } from 'node:module';
+import { partsOf } from '../../plan/pipeline-parts.ts';
 import type { TaskOutcome, TaskRequest } from '../../plan/task.ts';
 import type { InvokeOptions, Invoker } from '../../scheduler/invoker.ts';
 import type { Storage } from '../../store/storage.ts';
-import { Pool } from '../../support/concurrency.ts';
 import { TaskHost } from '../../task/host.ts';
+import { HostPool } from './host-pool.ts';
 
 export interface ThreadInvokerOptions {
   readonly storage: Storage;
@@ -13,21 +14,25 @@ export interface ThreadInvokerOptions {
 
 /** Starting more threads than this ahead of time would only slow a small job down. */
 const MAX_WARMED_UP = 4;
+/** For each worker, so that it can take one whose persisted partition it has warm. */
+const TASKS_TO_CHOOSE_FROM = 32;
 
 /** Runs tasks on this machine's cores. */
 export class ThreadInvoker implements Invoker {
   readonly capacity: number;
+  /** Cores are alike, so a slow task is seldom helped by a second try. */
+  readonly patienceMs = 5000;
   readonly #hosts: readonly TaskHost[];
-  readonly #idle: Pool<TaskHost>;
+  readonly #idle: HostPool<TaskHost>;
 
   constructor({ storage, workers, memoryMb }: ThreadInvokerOptions) {
     const threadPath = createRequire(import.meta.url).resolve('#thread');
-    this.capacity = workers;
+    this.capacity = workers * TASKS_TO_CHOOSE_FROM;
     this.#hosts = Array.from(
       { length: workers },
       () => new TaskHost({ storage, threadPath, memoryMb }),
     );
-    this.#idle = new Pool(this.#hosts);
+    this.#idle = new HostPool(this.#hosts);
   }
 
   /** The pool lends its last hosts first. */
@@ -36,8 +41,10 @@ export class ThreadInvoker implements Invoker {
   }
 
   invoke(request: TaskRequest, options: InvokeOptions): Promise<TaskOutcome> {
-    return this.#idle.use((host) => {
-      options.signal.throwIfAborted();
+    const [persisted] = partsOf(request.pipeline).flatMap((part) =>
+      part.kind === 'cached' ? part.copy.address : part.kind === 'caching' ? part.address : [],
+    );
+    return this.#idle.use(persisted, options.signal, (host) => {
       options.onStart?.();
       return host.run(request, options);
     });

@@ -30,6 +30,8 @@ type Sent = InvokeCommandOutput | Error;
 /** Runs each attempt as one synchronous invoke of the task function. */
 export class LambdaInvoker implements Invoker {
   readonly capacity: number;
+  /** Longer than a cold start. */
+  readonly patienceMs = 2000;
   readonly #client = createLambdaClient({ maxAttempts: 1 });
   readonly #functionName: string;
   readonly #store: ObjectStore;

@@ -1,0 +1,58 @@
+import type { Address } from '../../store/storage.ts';
+
+interface Waiting<Host> {
+  /** The host that last had the task's persisted partition, and may have it warm. */
+  readonly favourite: Host | undefined;
+  readonly admit: (host: Host) => void;
+}
+
+/** Lends out hosts in order, except that a task goes where its partition is warm if it can. */
+export class HostPool<Host> {
+  readonly #idle: Host[];
+  readonly #waiting: Waiting<Host>[] = [];
+  readonly #lastHosts = new Map<Address, Host>();
+
+  /** The last hosts are lent first. */
+  constructor(hosts: readonly Host[]) {
+    this.#idle = [...hosts];
+  }
+
+  async use<R>(
+    persisted: Address | undefined,
+    signal: AbortSignal,
+    work: (host: Host) => Promise<R>,
+  ): Promise<R> {
+    signal.throwIfAborted();
+    const favourite = persisted === undefined ? undefined : this.#lastHosts.get(persisted);
+    const host =
+      this.#idle.length > 0
+        ? this.#idle.splice(this.#idle.indexOf(favourite!), 1)[0]!
+        : await this.#wait(favourite, signal);
+    if (persisted !== undefined && !favourite) this.#lastHosts.set(persisted, host);
+    try {
+      return await work(host);
+    } finally {
+      const suited = this.#waiting.findIndex((task) => (task.favourite ?? host) === host);
+      // With none suited, it takes the last, which is likely to be the one that it took before.
+      const [next] = this.#waiting.splice(suited, 1);
+      if (next) next.admit(host);
+      else this.#idle.push(host);
+    }
+  }
+
+  #wait(favourite: Host | undefined, signal: AbortSignal): Promise<Host> {
+    return new Promise((resolve, reject) => {
+      const leave = (): void => {
+        this.#waiting.splice(this.#waiting.indexOf(waiting), 1);
+        reject(signal.reason as Error);
+      };
+      const admit = (host: Host): void => {
+        signal.removeEventListener('abort', leave);
+        resolve(host);
+      };
+      const waiting = { favourite, admit };
+      this.#waiting.push(waiting);
+      signal.addEventListener('abort', leave, { once: true });
+    });
+  }
+}

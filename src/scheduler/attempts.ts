@@ -1,0 +1,97 @@
+import type { TaskOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
+import { indices } from '../support/collections.ts';
+import { Pool } from '../support/concurrency.ts';
+import type { Invoker } from './invoker.ts';
+import type { JobMonitor } from './job-monitor.ts';
+import type { StragglerWatch } from './stragglers.ts';
+
+export interface EndedAttempt {
+  readonly request: TaskRequest;
+  readonly outcome: TaskOutcome;
+}
+
+export interface Backups {
+  readonly stragglers: StragglerWatch;
+  /** Nothing if the task's inputs are not all there at the moment. */
+  readonly plan: () => TaskRequest | undefined;
+}
+
+const OUTRUN = new Error('Another attempt of the task has finished first.');
+
+/** Sends one job's attempts to the invoker, no more than `concurrency` at once. */
+export class Attempts {
+  readonly #invoker: Invoker;
+  readonly #monitor: JobMonitor;
+  readonly #options: TaskOptions;
+  readonly #slots: Pool<number>;
+  readonly #running = new Map<Promise<unknown>, AbortController>();
+
+  constructor(invoker: Invoker, monitor: JobMonitor, concurrency: number, options: TaskOptions) {
+    this.#invoker = invoker;
+    this.#monitor = monitor;
+    this.#options = options;
+    this.#slots = new Pool(indices(concurrency));
+    options.signal.addEventListener('abort', () => {
+      for (const stop of this.#running.values()) stop.abort(options.signal.reason);
+    });
+  }
+
+  /** Runs an attempt and, if it straggles, a backup. It gives the first success or the last failure. */
+  async run(first: TaskRequest, backups: Backups | undefined): Promise<EndedAttempt> {
+    const stop = new AbortController();
+    let unfinished = 0;
+    let endWatch: (() => void) | undefined;
+    try {
+      return await new Promise((resolve, reject) => {
+        const launch = (request: TaskRequest, onStart?: () => void): void => {
+          unfinished++;
+          this.#invoke(request, stop, onStart).then(({ outcome, durationMs }) => {
+            if (outcome.status === 'succeeded') backups?.stragglers.noteFinished(durationMs);
+            if (--unfinished === 0 || outcome.status === 'succeeded') resolve({ request, outcome });
+          }, reject);
+        };
+        launch(first, () => {
+          endWatch ??= backups?.stragglers.watch(() => {
+            const backup = backups.plan();
+            if (backup) launch(backup);
+          });
+        });
+      });
+    } finally {
+      endWatch?.();
+      if (unfinished > 0) stop.abort(OUTRUN);
+    }
+  }
+
+  /** Waits for attempts that were outrun, so that none writes after the job has ended. */
+  async quiet(): Promise<void> {
+    await Promise.allSettled(this.#running.keys());
+  }
+
+  #invoke(
+    request: TaskRequest,
+    stop: AbortController,
+    onStart: (() => void) | undefined,
+  ): Promise<{ outcome: TaskOutcome; durationMs: number }> {
+    const { signal, onPrint } = this.#options;
+    const attempt = this.#slots.use(async () => {
+      signal.throwIfAborted();
+      stop.signal.throwIfAborted();
+      let start = Date.now();
+      const outcome = await this.#monitor.attempt(request, (noteStart) =>
+        this.#invoker.invoke(request, {
+          signal: stop.signal,
+          onPrint,
+          onStart() {
+            start = Date.now();
+            noteStart();
+            onStart?.();
+          },
+        }),
+      );
+      return { outcome, durationMs: outcome.metrics?.durationMs ?? Date.now() - start };
+    });
+    this.#running.set(attempt, stop);
+    return attempt.finally(() => this.#running.delete(attempt));
+  }
+}

@@ -1,0 +1,102 @@
+import type { Job } from '../plan/job.ts';
+import type { FinishedTask, Journal, JournalEntry } from '../plan/journal.ts';
+import type { Payload } from '../store/payload.ts';
+import type { Address } from '../store/storage.ts';
+import { allSettledOrThrow } from '../support/concurrency.ts';
+import type { Catalogue } from './catalogue.ts';
+
+/** All that a job has achieved. It changes only by journal entries, so replaying those restores it. */
+export class JobState {
+  /** The finished tasks of the last stage, by partition. */
+  readonly results = new Map<number, FinishedTask>();
+  resultBytes = 0;
+  readonly #job: Job;
+  readonly #catalogue: Catalogue;
+  readonly #journal: Journal | undefined;
+  readonly #accumulating: FinishedTask[] = [];
+  readonly #failures = new Map<string, number>();
+
+  constructor(job: Job, catalogue: Catalogue, journal: Journal | undefined) {
+    this.#job = job;
+    this.#catalogue = catalogue;
+    this.#journal = journal;
+  }
+
+  /** Accumulator updates, in stage and partition order. */
+  get accumulated(): Payload[] {
+    return this.#accumulating
+      .toSorted((a, b) => a.stageId - b.stageId || a.partition - b.partition)
+      .map(({ accumulated }) => accumulated!);
+  }
+
+  async replay(): Promise<void> {
+    const past = this.#journal?.past ?? [];
+    const ids = new Set(
+      past.flatMap((entry) =>
+        entry.kind === 'finished' ? [entry.stageId, ...entry.cached.map((c) => c.cacheId)] : [],
+      ),
+    );
+    const loads = this.#job.nodes.flatMap((node) => {
+      if (node.kind !== 'shuffle' && node.kind !== 'cache') return [];
+      const id = node.kind === 'shuffle' ? node.stageId : node.cacheId;
+      return ids.has(id) ? this.#catalogue.load(node) : [];
+    });
+    await allSettledOrThrow(loads);
+    for (const entry of past) this.#apply(entry);
+  }
+
+  /** A task that rebuilds what was lost has added to the accumulators once already. */
+  finish(task: FinishedTask): void {
+    const [outputs, index] =
+      this.#catalogue.shuffles.get(task.stageId)?.placeOf(task.partition) ?? [];
+    this.#record(outputs?.wasLost(index!) ? { ...task, accumulated: undefined } : task);
+  }
+
+  /** Gives how often the task has failed now. */
+  fail(stageId: number, partition: number): number {
+    this.#record({ kind: 'failed', stageId, partition });
+    return this.failuresOf(stageId, partition);
+  }
+
+  failuresOf(stageId: number, partition: number): number {
+    return this.#failures.get(`${stageId}/${partition}`) ?? 0;
+  }
+
+  async lose(address: Address): Promise<void> {
+    if (!this.#forget(address)) return;
+    for (const other of await this.#catalogue.missingBeside(address)) this.#forget(other);
+  }
+
+  #forget(address: Address): boolean {
+    const isNews = this.#catalogue.forget(address);
+    if (isNews) this.#journal?.append({ kind: 'lost', address });
+    return isNews;
+  }
+
+  #record(entry: JournalEntry): void {
+    this.#apply(entry);
+    this.#journal?.append(entry);
+  }
+
+  #apply(entry: JournalEntry): void {
+    if (entry.kind === 'lost') return void this.#catalogue.forget(entry.address);
+    const { stageId, partition } = entry;
+    if (entry.kind === 'failed') {
+      return void this.#failures.set(
+        `${stageId}/${partition}`,
+        this.failuresOf(stageId, partition) + 1,
+      );
+    }
+    for (const { cacheId, partition, copy } of entry.cached) {
+      this.#catalogue.caches.get(cacheId)!.set(partition, copy);
+    }
+    if (entry.accumulated) this.#accumulating.push(entry);
+    if (entry.shuffled) {
+      const [outputs, index] = this.#catalogue.shuffles.get(stageId)!.placeOf(partition);
+      outputs.set(index, entry.shuffled);
+    } else {
+      this.results.set(partition, entry);
+      this.resultBytes += entry.resultBytes ?? 0;
+    }
+  }
+}

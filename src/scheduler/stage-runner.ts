@@ -1,0 +1,171 @@
+import { randomBytes } from 'node:crypto';
+import type { JobFailure } from '../plan/driver-protocol.ts';
+import type { Job } from '../plan/job.ts';
+import type { TaskFailure, TaskOutput, TaskRequest } from '../plan/task.ts';
+import type { Address } from '../store/storage.ts';
+import { allSettledOrThrow, mapConcurrently } from '../support/concurrency.ts';
+import { UsageError } from '../support/errors.ts';
+import type { Attempts, EndedAttempt } from './attempts.ts';
+import type { JobState } from './job-state.ts';
+import { StragglerWatch } from './stragglers.ts';
+import type { TaskPlan } from './task-planner.ts';
+
+/** Some tasks that wait for the same things. */
+export interface Stage {
+  readonly id: number;
+  readonly partitions: readonly number[];
+  readonly mayBackUp: boolean;
+  /** Starts whatever the tasks still wait for. They can be planned only while this gives nothing. */
+  startNeeds(): readonly Promise<unknown>[];
+  plan(partition: number, attemptId: string): TaskPlan & { readonly output: TaskOutput };
+}
+
+/** Ends a job whose task has used up its attempts. */
+export class TaskGaveUp extends Error {
+  readonly failure: JobFailure;
+
+  constructor(failure: JobFailure) {
+    super('A task has used up its attempts');
+    this.failure = failure;
+  }
+}
+
+export interface StageTools {
+  readonly appId: string;
+  readonly job: Job;
+  readonly state: JobState;
+  readonly attempts: Attempts;
+  readonly concurrency: number;
+  /** The least time for which an attempt runs before it gets a backup. */
+  readonly patienceMs: number;
+  readonly signal: AbortSignal;
+  readonly stopJob: (reason: unknown) => void;
+}
+
+interface Task {
+  readonly stage: Stage;
+  readonly partition: number;
+  readonly stragglers: StragglerWatch | undefined;
+  attemptCount: number;
+  /** How often each input has been found lost, whichever attempt wrote it. */
+  readonly losses: Map<string, number>;
+}
+
+/** Runs the tasks of one job's stages, each until one attempt has succeeded. */
+export class StageRunner {
+  readonly #tools: StageTools;
+  /** The task that is computing each persisted partition now. */
+  readonly #claims = new Map<Address, Promise<unknown>>();
+
+  constructor(tools: StageTools) {
+    this.#tools = tools;
+  }
+
+  /** The first failure stops every other task of the job, and is the one that is reported. */
+  async run(stage: Stage): Promise<void> {
+    const { state, concurrency, patienceMs, signal, stopJob } = this.#tools;
+    const { partitions, mayBackUp } = stage;
+    const stragglers = mayBackUp ? new StragglerWatch(partitions.length, patienceMs) : undefined;
+    await mapConcurrently(partitions, concurrency, async (partition) => {
+      const attemptCount = state.failuresOf(stage.id, partition);
+      try {
+        await this.#runTask({ stage, partition, stragglers, attemptCount, losses: new Map() });
+      } catch (error) {
+        stopJob(error);
+        throw signal.reason;
+      }
+    }).finally(() => stragglers?.close());
+  }
+
+  async #runTask(task: Task): Promise<void> {
+    const { stage, partition } = task;
+    for (;;) {
+      const { outcome } = await this.#attemptWhenReady(task);
+      if (outcome.status === 'succeeded') return this.#checkResultSize();
+      if ((await this.#strikesAfter(task, outcome)) < this.#tools.job.maxTaskAttempts) continue;
+      const failed = { stageId: stage.id, partition, attempts: task.attemptCount };
+      throw new TaskGaveUp({ status: 'failed', ...failed, failure: outcome });
+    }
+  }
+
+  /** Lost input is not the task's fault, unless the same input is lost time and again. */
+  async #strikesAfter({ stage, partition, losses }: Task, failure: TaskFailure): Promise<number> {
+    const { state } = this.#tools;
+    if (failure.status !== 'input-lost') return state.fail(stage.id, partition);
+    await state.lose(failure.address);
+    const input = failure.address.replace(/\.[^/]*$/, '');
+    losses.set(input, (losses.get(input) ?? -1) + 1);
+    return losses.get(input)!;
+  }
+
+  /** Waits until the task's inputs are there and no other task is computing what it would. */
+  async #attemptWhenReady(task: Task): Promise<EndedAttempt> {
+    for (;;) {
+      this.#tools.signal.throwIfAborted();
+      const needs = task.stage.startNeeds();
+      if (needs.length > 0) {
+        await allSettledOrThrow(needs);
+        continue;
+      }
+      const { request, claims } = this.#plan(task);
+      const rivals = claims.flatMap((claim) => this.#claims.get(claim) ?? []);
+      if (rivals.length > 0) {
+        await Promise.allSettled(rivals);
+        continue;
+      }
+      const running = this.#attempt(task, request).finally(() => {
+        for (const claim of claims) this.#claims.delete(claim);
+      });
+      for (const claim of claims) this.#claims.set(claim, running);
+      return running;
+    }
+  }
+
+  async #attempt(task: Task, first: TaskRequest): Promise<EndedAttempt> {
+    const { stage, partition, stragglers } = task;
+    const { attempts, state } = this.#tools;
+    task.attemptCount++;
+    const ended = await attempts.run(
+      first,
+      stragglers && { stragglers, plan: () => this.#planBackup(task) },
+    );
+    const { request, outcome } = ended;
+    if (outcome.status === 'succeeded') {
+      const { result, resultBytes, shuffled, cached, files, accumulated } = outcome;
+      const output = { result, resultBytes, shuffled, cached, files, accumulated };
+      const { attemptId } = request;
+      state.finish({ kind: 'finished', stageId: stage.id, partition, attemptId, ...output });
+    }
+    return ended;
+  }
+
+  #planBackup(task: Task): TaskRequest | undefined {
+    const needs = task.stage.startNeeds();
+    // Whoever needs these will wait for them, and hear of their failure.
+    void Promise.allSettled(needs);
+    if (needs.length > 0) return undefined;
+    const { request, claims } = this.#plan(task);
+    if (claims.some((claim) => !this.#claims.has(claim))) return undefined;
+    task.attemptCount++;
+    return request;
+  }
+
+  #plan({ stage, partition, attemptCount }: Task): {
+    request: TaskRequest;
+    claims: readonly Address[];
+  } {
+    const attemptId = randomBytes(8).toString('hex');
+    const { claims, ...work } = stage.plan(partition, attemptId);
+    const name = { stageId: stage.id, partition, attemptNumber: attemptCount, attemptId };
+    return { request: { appId: this.#tools.appId, ...name, ...work }, claims };
+  }
+
+  #checkResultSize(): void {
+    const { maxResultMb = Infinity } = this.#tools.job;
+    if (this.#tools.state.resultBytes <= maxResultMb * 2 ** 20) return;
+    throw new UsageError(
+      `The result is larger than maxResultMb, which is ${maxResultMb} MB. Save it to files, read ` +
+        'it with toLocalIterator(), or raise that option if the program has the memory.',
+    );
+  }
+}

@@ -1,0 +1,55 @@
+const SLOWNESS = 3;
+
+/**
+ * How long an attempt may run before it gets a backup: three times the median, once half of its
+ * stage is done. `durations` are those of the stage's finished tasks.
+ */
+export function patienceFor(
+  durations: readonly number[],
+  taskCount: number,
+  leastMs: number,
+): number {
+  if (durations.length === 0 || 2 * durations.length < taskCount) return Infinity;
+  const median = Float64Array.from(durations).sort()[durations.length >> 1]!;
+  return Math.max(leastMs, SLOWNESS * median);
+}
+
+const CHECK_MS = 250;
+
+interface Watched {
+  readonly start: number;
+  readonly onStraggle: () => void;
+}
+
+/** Keeps an eye on the running attempts of one stage. */
+export class StragglerWatch {
+  readonly #durations: number[] = [];
+  readonly #running = new Set<Watched>();
+  readonly #timer: NodeJS.Timeout;
+
+  constructor(taskCount: number, leastMs: number) {
+    this.#timer = setInterval(() => {
+      const cutOff = Date.now() - patienceFor(this.#durations, taskCount, leastMs);
+      for (const attempt of this.#running) {
+        if (attempt.start >= cutOff) continue;
+        this.#running.delete(attempt);
+        attempt.onStraggle();
+      }
+    }, CHECK_MS);
+  }
+
+  /** Calls `onStraggle` once at most. Gives the function that ends the watch. */
+  watch(onStraggle: () => void): () => void {
+    const attempt = { start: Date.now(), onStraggle };
+    this.#running.add(attempt);
+    return () => void this.#running.delete(attempt);
+  }
+
+  noteFinished(durationMs: number): void {
+    this.#durations.push(durationMs);
+  }
+
+  close(): void {
+    clearInterval(this.#timer);
+  }
+}
