@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const inRepo = (path) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -33,8 +34,17 @@ const project = (name, test) => ({
   },
 });
 
+/** One file audits what all the others have done on the stack, and then destroys it. */
+class FinaleLast extends BaseSequencer {
+  async sort(files) {
+    const isFinale = ({ moduleId }) => Number(moduleId.endsWith('/finale.test.ts'));
+    return (await super.sort(files)).toSorted((a, b) => isFinale(a) - isFinale(b));
+  }
+}
+
 export default defineConfig({
   test: {
+    sequence: { sequencer: FinaleLast },
     projects: [
       project('local', {
         include: ['test/**/*.test.{ts,js}'],
@@ -43,6 +53,7 @@ export default defineConfig({
       project('localstack', {
         include: ['test/{localstack,engine}/**/*.test.{ts,js}'],
         globalSetup: 'test/localstack/setup.ts',
+        fileParallelism: false,
         testTimeout: 300_000,
       }),
       project('spark', {

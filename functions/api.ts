@@ -12,5 +12,6 @@ export const handler = apiFunction({
   store,
   registry: new JobRegistry(new S3Documents(client, name)),
   drivers: new LambdaDrivers(setting('FLASHOVER_DRIVER_FUNCTION')),
+  jobNames: JSON.parse(setting('FLASHOVER_JOBS')) as string[],
   presign: presigner(client, name),
 });

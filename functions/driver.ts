@@ -1,31 +1,42 @@
+import { readFile } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
 import { appStore } from '../src/backends/aws/driver/app-store.ts';
 import { driverFunction } from '../src/backends/aws/driver/driver-function.ts';
-import { LambdaInvoker } from '../src/backends/aws/driver/lambda-invoker.ts';
+import { InDriverBackend } from '../src/backends/aws/driver/in-driver-backend.ts';
+import { programRunner } from '../src/backends/aws/driver/program-runner.ts';
 import { JobRegistry } from '../src/backends/aws/jobs/job-registry.ts';
 import { S3Documents } from '../src/backends/aws/jobs/s3-documents.ts';
+import { mirroredFiles, noLocalFiles } from '../src/backends/aws/local-files/mirror.ts';
 import { openStackBucket } from '../src/backends/aws/stack-bucket.ts';
-import { setting } from '../src/backends/aws/wire/settings.ts';
-import { Driver } from '../src/scheduler/driver.ts';
-import { Storage } from '../src/store/storage.ts';
+import { namedJobFile, setting } from '../src/backends/aws/wire/settings.ts';
+import type { FunctionSizes } from '../src/scheduler/job-monitor.ts';
+import { Storage, type FileSystem } from '../src/store/storage.ts';
 
 const { client, name, store, userBuckets } = openStackBucket();
 const functionName = setting('FLASHOVER_TASK_FUNCTION');
-const maxConcurrency = Number(setting('FLASHOVER_MAX_CONCURRENCY'));
-const sizes = {
-  taskMemoryMb: Number(setting('FLASHOVER_TASK_MEMORY_MB')),
-  driverMemoryMb: Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE')),
-};
+const tasks = { functionName, store, maxConcurrency: Number(setting('FLASHOVER_MAX_CONCURRENCY')) };
+const taskMemoryMb = Number(setting('FLASHOVER_TASK_MEMORY_MB'));
+const driverMemoryMb = Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE'));
+const deployed = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+function connect(appId: string, file: FileSystem, sizes: FunctionSizes): InDriverBackend {
+  const storage = new Storage(appStore(store, appId), { s3: userBuckets, file });
+  return new InDriverBackend({ appId, storage, tasks, sizes });
+}
 
 export const handler = driverFunction({
   store,
   registry: new JobRegistry(new S3Documents(client, name)),
-  async handle(appId, request, options) {
-    const storage = new Storage(appStore(store, appId), { s3: userBuckets });
-    const invoker = new LambdaInvoker({ functionName, store, maxConcurrency });
-    try {
-      return await new Driver({ storage, invoker, sizes }).handle(appId, request, options);
-    } finally {
-      invoker.close();
-    }
+  handle(appId, request, options) {
+    const backend = connect(appId, mirroredFiles(store, appId), { taskMemoryMb, driverMemoryMb });
+    return backend.ask(request, options).finally(() => backend.close());
   },
+  runProgram: programRunner({
+    master: `aws://${setting('FLASHOVER_STACK')}`,
+    driverMemoryMb,
+    threadPath: deployed('program-thread.mjs'),
+    read: (program) =>
+      'key' in program ? store.get(program.key) : readFile(deployed(namedJobFile(program.name))),
+    connect: (appId) => connect(appId, noLocalFiles, { taskMemoryMb }),
+  }),
 });

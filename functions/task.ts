@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url';
+import { mirroredFiles } from '../src/backends/aws/local-files/mirror.ts';
 import { openStackBucket } from '../src/backends/aws/stack-bucket.ts';
 import { taskFunction } from '../src/backends/aws/task/task-function.ts';
 import { setting } from '../src/backends/aws/wire/settings.ts';
@@ -10,7 +11,7 @@ const HEAP_SHARE = 0.75;
 
 const { store, userBuckets } = openStackBucket();
 const host = new TaskHost({
-  storage: new Storage(store, { s3: userBuckets }),
+  storage: (appId) => new Storage(store, { s3: userBuckets, file: mirroredFiles(store, appId) }),
   threadPath: fileURLToPath(new URL('thread.mjs', import.meta.url)),
   memoryMb: Math.floor(HEAP_SHARE * Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE'))),
 });

@@ -48,9 +48,11 @@ export class Flashover extends Construct implements IGrantable {
     this.driverFunction = handlerFunction(this, 'driver', {
       memorySize: settings.driverMemoryMb,
       timeout: Duration.minutes(15),
+      jobs: settings.jobs,
       maxEventAge: Duration.seconds(MAX_QUEUED_SECONDS),
       environment: {
         FLASHOVER_BUCKET,
+        FLASHOVER_STACK: Stack.of(this).stackName,
         FLASHOVER_TASK_FUNCTION: this.taskFunction.functionName,
         FLASHOVER_TASK_MEMORY_MB: String(settings.taskMemoryMb),
         FLASHOVER_MAX_CONCURRENCY: String(settings.maxConcurrency),
@@ -61,6 +63,7 @@ export class Flashover extends Construct implements IGrantable {
       timeout: Duration.seconds(28),
       environment: {
         FLASHOVER_BUCKET,
+        FLASHOVER_JOBS: JSON.stringify(Object.keys(settings.jobs)),
         FLASHOVER_DRIVER_FUNCTION: this.driverFunction.functionName,
       },
     });

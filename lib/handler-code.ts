@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { AssetHashType, DockerImage } from 'aws-cdk-lib';
 import { Code } from 'aws-cdk-lib/aws-lambda';
 import { buildSync } from 'esbuild';
+import { bundleJobs, type NamedJobs } from './named-jobs.ts';
 
 export type HandlerName = 'api' | 'driver' | 'task';
 
@@ -15,7 +16,7 @@ const REQUIRE_BANNER =
  * Bundles a handler as `index.mjs`, from the built package. The AWS SDK goes in too, so that the
  * functions run the version that was installed rather than the runtime's.
  */
-export function handlerCode(name: HandlerName): Code {
+export function handlerCode(name: HandlerName, jobs: NamedJobs = {}): Code {
   const dist = dirname(createRequire(import.meta.url).resolve('#thread'));
 
   function tryBundle(outdir: string): boolean {
@@ -23,6 +24,7 @@ export function handlerCode(name: HandlerName): Code {
       absWorkingDir: dist,
       entryPoints: {
         index: `./functions/${name}.js`,
+        ...(name === 'driver' && { 'program-thread': './program-thread.js' }),
         ...(name === 'task' && { thread: './thread.js' }),
       },
       outdir,
@@ -35,12 +37,17 @@ export function handlerCode(name: HandlerName): Code {
       banner: { js: REQUIRE_BANNER },
       logLevel: 'error',
     });
+    bundleJobs(join(dist, 'bundle-jobs.js'), jobs, outdir);
     return true;
   }
 
   return Code.fromAsset(dist, {
     assetHashType: AssetHashType.OUTPUT,
     // Docker is never used, but CDK demands an image, and tells bundles apart by their command.
-    bundling: { local: { tryBundle }, image: DockerImage.fromRegistry('scratch'), command: [name] },
+    bundling: {
+      local: { tryBundle },
+      image: DockerImage.fromRegistry('scratch'),
+      command: [name, JSON.stringify(jobs)],
+    },
   });
 }

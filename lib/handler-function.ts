@@ -5,9 +5,12 @@ import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
 import type { Setting } from '../src/backends/aws/wire/settings.ts';
 import { handlerCode, type HandlerName } from './handler-code.ts';
+import type { NamedJobs } from './named-jobs.ts';
 
 export interface HandlerOptions extends FunctionOptions {
   readonly environment: Partial<Record<Setting, string>>;
+  /** Job modules to go with the function's code. */
+  readonly jobs?: NamedJobs;
 }
 
 /** What Lambda needs in order to attach a function to a VPC. */
@@ -24,7 +27,7 @@ const NETWORK_ACTIONS = [
 export function handlerFunction(
   parent: Construct,
   name: HandlerName,
-  options: HandlerOptions,
+  { jobs, ...options }: HandlerOptions,
 ): Function {
   const scope = new Construct(parent, name[0]!.toUpperCase() + name.slice(1));
   const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
@@ -40,7 +43,7 @@ export function handlerFunction(
     description: `Flashover's ${name} function`,
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,
-    code: handlerCode(name),
+    code: handlerCode(name, jobs),
     handler: 'index.handler',
     role,
     logGroup,

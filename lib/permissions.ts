@@ -1,5 +1,6 @@
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { WRITTEN_FOLDER } from '../src/backends/aws/local-files/keys.ts';
 import { INVOKES_FOLDER, JOB_FOLDERS } from '../src/backends/aws/wire/keys.ts';
 import { APP_AREAS } from '../src/store/layout.ts';
 import type { HandlerName } from './handler-code.ts';
@@ -21,13 +22,14 @@ const FOLDERS: Record<HandlerName, Partial<Record<Access, readonly string[]>>> =
     read: [records, idempotencyKeys, logs, results, 'results'],
     write: [records, idempotencyKeys, 'code', 'data'],
   },
+  // A job module that runs here does all that a client does with its application's data.
   driver: {
-    read: [records, INVOKES_FOLDER, 'data', 'shuffle', 'cache'],
-    write: [records, logs, results, INVOKES_FOLDER, 'shuffle', 'cache', 'results'],
+    read: [records, INVOKES_FOLDER, ...APP_AREAS],
+    write: [records, logs, results, INVOKES_FOLDER, ...APP_AREAS],
     remove: [INVOKES_FOLDER, ...APP_AREAS],
   },
   task: {
-    read: [INVOKES_FOLDER, 'code', 'data', 'shuffle', 'cache'],
+    read: [INVOKES_FOLDER, 'code', 'data', 'shuffle', 'cache', `results/*/${WRITTEN_FOLDER}`],
     write: [INVOKES_FOLDER, 'shuffle', 'cache', 'results'],
   },
 };

@@ -5,8 +5,15 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { MAX_TASKS_IN_FLIGHT } from '../src/backends/aws/wire/settings.ts';
 import { ONE_VCPU_MB } from '../src/metrics/cost.ts';
 import { UsageError } from '../src/support/errors.ts';
+import { checkedJobs } from './named-jobs.ts';
 
 export interface FlashoverProps {
+  /**
+   * Job modules by name, for `POST /jobs` to start. Each is bundled, with its imports, at synth.
+   * @example { 'word-count': './jobs/word-count.ts' }
+   * @default - none
+   */
+  readonly jobs?: Readonly<Record<string, string>>;
   /**
    * Buckets that jobs may read. A string is a bucket's name.
    * @default - none
@@ -28,7 +35,7 @@ export interface FlashoverProps {
    */
   readonly taskDiskMb?: number;
   /**
-   * The driver's memory, which must hold a job's plan and the small results of its tasks.
+   * The driver's memory, which must hold a job's plan, and all that a job module collects there.
    * @default 1769
    */
   readonly driverMemoryMb?: number;
@@ -76,6 +83,7 @@ export function settingsOf(props: FlashoverProps): Settings {
   if (props.vpcSubnets && !props.vpc) throw new UsageError('vpcSubnets needs vpc to be set too.');
   return {
     ...props,
+    jobs: checkedJobs(props.jobs ?? {}),
     readBuckets: props.readBuckets ?? [],
     writeBuckets: props.writeBuckets ?? [],
     taskMemoryMb: within('taskMemoryMb', props.taskMemoryMb ?? ONE_VCPU_MB, 256, 10_240),

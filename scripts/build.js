@@ -11,7 +11,9 @@ const dist = join(root, 'dist');
 const entryPoints = {
   index: 'src/index.ts',
   thread: 'src/task/thread.ts',
+  'program-thread': 'src/job-module/thread.ts',
   flashover: 'bin/flashover.ts',
+  'bundle-jobs': 'bin/bundle-jobs.ts',
   cdk: 'lib/index.ts',
   'functions/api': 'functions/api.ts',
   'functions/driver': 'functions/driver.ts',

@@ -14,6 +14,7 @@ import type { Printed } from '../plan/task.ts';
 import type { ClassTable } from '../records/class-table.ts';
 import { decodeRecords } from '../records/codec.ts';
 import type { Accumulator } from '../shared/accumulators.ts';
+import { newApplicationId } from '../store/layout.ts';
 import { inlineBytes, type Payload } from '../store/payload.ts';
 import { getOrCreate } from '../support/collections.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
@@ -38,10 +39,6 @@ export interface Provisions {
   readonly packages?: PackageSource;
   /** Makes the seed of each sample that is given none. */
   readonly newSeed?: () => bigint;
-}
-
-export function newApplicationId(): string {
-  return `app-${randomBytes(12).toString('hex')}`;
 }
 
 /** All that one context holds behind its public face: its back end, its code and its jobs. */
@@ -76,7 +73,7 @@ export class Application {
     this.watch = new JobWatch(settings.maxCostUsd);
     this.#jobSignal = AbortSignal.any([this.#stop.signal, this.watch.exhausted]);
     this.#shipper = new Shipper(library, packages);
-    this.#backend = backend ?? connect(settings.master, this.id, settings.taskMemoryMb);
+    this.#backend = backend ?? connect(this.id, settings);
     this.defaultParallelism = settings.defaultParallelism ?? this.#backend.defaultParallelism;
     this.classes = this.#shipper.classes;
     this.uploads = new Uploads(this.#backend, this.id);

@@ -1,6 +1,9 @@
 import type { DriverCall, DriverReply, DriverRequest } from '../plan/driver-protocol.ts';
 import type { RunOptions } from '../plan/task.ts';
 
+/** The partition count on AWS for data that comes with none. A new account can run that many. */
+export const CLOUD_PARALLELISM = 8;
+
 /** An application's line to the place where its jobs run. */
 export interface Backend {
   /** The partition count for data that comes with none. */

@@ -3,18 +3,23 @@ import type { DriverCall, DriverReply, DriverRequest } from '../plan/driver-prot
 import type { RunOptions } from '../plan/task.ts';
 import { UsageError } from '../support/errors.ts';
 import { show } from '../support/show.ts';
-import type { Backend } from './backend.ts';
+import type { CloudBackendOptions } from './aws/cloud-backend.ts';
+import { CLOUD_PARALLELISM, type Backend } from './backend.ts';
 import { LocalBackend } from './local/local-backend.ts';
 
-const CLOUD_PARALLELISM = 8;
+export interface Destination {
+  readonly master: string;
+  readonly appName: string;
+  readonly taskMemoryMb?: number;
+}
 
-export function connect(master: string, appId: string, taskMemoryMb: number | undefined): Backend {
+export function connect(appId: string, { master, appName, taskMemoryMb }: Destination): Backend {
   const local = /^local(?:\[([1-9]\d*|\*)\])?$/.exec(master);
   if (local) {
     const workers = local[1] === '*' ? availableParallelism() : Number(local[1] ?? 1);
     return new LocalBackend({ appId, workers, taskMemoryMb });
   }
-  if (/^(aws|https?):\/\/./.test(master)) return new LazyCloudBackend(master, appId);
+  if (/^(aws|https?):\/\/./.test(master)) return new LazyCloudBackend({ master, appId, appName });
   throw new UsageError(
     `${show(master)} is not a master. Use local, local[N], local[*], aws://<stack name> ` +
       "or the URL of the stack's API.",
@@ -27,10 +32,10 @@ class LazyCloudBackend implements Backend {
   readonly #load: () => Promise<Backend>;
   #loaded: Promise<Backend> | undefined;
 
-  constructor(master: string, appId: string) {
+  constructor(options: CloudBackendOptions) {
     this.#load = async () => {
       const { CloudBackend } = await import('./aws/cloud-backend.ts');
-      return new CloudBackend({ master, appId });
+      return new CloudBackend(options);
     };
   }
 

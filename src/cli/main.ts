@@ -1,8 +1,19 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { errorCode } from '../support/error-report.ts';
+import { cancelCommand, jobsCommand, logsCommand, statusCommand } from './jobs.ts';
 import { describeError } from './output.ts';
 import { runCommand } from './run.ts';
+import { submitCommand } from './submit.ts';
+
+const COMMANDS = [
+  runCommand,
+  submitCommand,
+  jobsCommand,
+  statusCommand,
+  logsCommand,
+  cancelCommand,
+];
 
 const FAILED = 1;
 const MISUSED = 2;
@@ -21,7 +32,7 @@ export async function main(argv: readonly string[]): Promise<void> {
     .version(manifest.version!)
     .showHelpAfterError('(add --help to see what it takes)')
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : MISUSED));
-  for (const command of [runCommand]) program.addCommand(command.copyInheritedSettings(program));
+  for (const command of COMMANDS) program.addCommand(command.copyInheritedSettings(program));
   try {
     await program.parseAsync(argv, { from: 'user' });
   } catch (error) {

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
-import { TaskError } from '../application/task-error.ts';
+import { usersFrames } from '../job-module/frames.ts';
+import type { RunOptions } from '../plan/task.ts';
 import { FlashoverError } from '../support/errors.ts';
 import { toJson } from '../support/json.ts';
 
@@ -14,19 +15,21 @@ export function printResult(result: unknown): void {
   stdout.write(`${stdout.isTTY ? readable() : toJson(result)}\n`);
 }
 
+/** A pipe gets the text unparsed, with all the digits of its integers. */
+export function printJsonResult(json: string): void {
+  if (process.stdout.isTTY) printResult(JSON.parse(json));
+  else process.stdout.write(`${json}\n`);
+}
+
+/** For following a job whose output should appear as if it ran here. */
+export const printingOutput: RunOptions = {
+  signal: new AbortController().signal,
+  onPrint: ({ stream, text }) => void process[stream].write(text),
+};
+
 /** The message, and only those stack frames that are in the user's own code. */
 export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return `Error: ${inspect(error)}`;
   const headline = `${error instanceof FlashoverError ? 'Error' : error.name}: ${error.message}`;
-  const stacks = [error instanceof TaskError ? error.cause : undefined, error];
-  return [headline, ...stacks.flatMap(usersFrames)].join('\n');
-}
-
-function usersFrames(error: unknown): string[] {
-  const frames = (error instanceof Error && error.stack?.match(/^ +at .*:\d+:\d+\)?$/gm)) || [];
-  const notTheUsers = ['node:', 'node_modules', 'shipped-function', '<anonymous>:'];
-  const ownFolder = new URL('.', import.meta.url).pathname;
-  return frames.filter(
-    (frame) => ![...notTheUsers, ownFolder].some((part) => frame.includes(part)),
-  );
+  return [headline, ...usersFrames(error)].join('\n');
 }

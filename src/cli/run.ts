@@ -1,23 +1,25 @@
 import { constants } from 'node:os';
 import { Command } from 'commander';
 import { SparkContext } from '../rdd/spark-context.ts';
+import { takingJobModule, type JobFlags } from './flags.ts';
 import { printResult } from './output.ts';
+import { describeCost } from './reports.ts';
 
-interface RunFlags {
-  readonly master?: string;
+interface RunFlags extends JobFlags {
+  readonly cost?: boolean;
 }
 
-export const runCommand = new Command('run')
+export const runCommand = takingJobModule(new Command('run'))
   .description('run a job module here, and print what it returns (as JSON when piped)')
-  .argument('<job>', 'a TypeScript or JavaScript file whose default export takes (sc, args)')
-  .argument('[args...]', "the job's arguments; put -- before any that start with a dash")
   .option('--master <master>', 'where tasks run (default: FLASHOVER_MASTER, else local[*])')
+  .option('--cost', 'report what it cost, or would on AWS (default: only on a terminal)')
   .addHelpText('after', "\nExample:\n  flashover run word-count.ts 'books/*.txt'")
   .action(run);
 
-async function run(path: string, args: string[], { master }: RunFlags): Promise<void> {
+async function run(path: string, args: string[], flags: RunFlags): Promise<void> {
+  const { cost: reportsCost = process.stderr.isTTY, ...options } = flags;
   // The workers start while the job compiles.
-  const sc = new SparkContext({ master, appName: path });
+  const sc = new SparkContext({ ...options, appName: path });
   const interruption = stopOnSignals(sc);
   try {
     const { loadJobModule } = await import('../job-module/load.ts');
@@ -27,6 +29,9 @@ async function run(path: string, args: string[], { master }: RunFlags): Promise<
     if (!interruption.aborted) throw error;
   } finally {
     await sc.stop();
+    if (reportsCost && sc.cost.invokes > 0) {
+      console.error(`${sc.isLocal ? 'Estimated cost on AWS' : 'Cost'}: ${describeCost(sc.cost)}`);
+    }
   }
 }
 

@@ -1,10 +1,12 @@
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { dirname, extname, join } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build, formatMessages, transform } from 'esbuild';
 import type { BuildFailure, Loader, Plugin } from 'esbuild';
 import { packageRootOf } from '../closures/runtime/origin.ts';
 import { UsageError } from '../support/errors.ts';
+import { finishCode } from './finish.ts';
 
 const REQUIRE = `import { createRequire as createRequire$ } from 'node:module';
 const require = createRequire$(import.meta.url);`;
@@ -34,31 +36,32 @@ export async function compile(entry: string, folder: string, imports: Plugin): P
     throw new UsageError(`Cannot compile ${entry}.\n${faults.join('').trimEnd()}`);
   });
   const textOf = (suffix: string): string => outputFiles.find((f) => f.path.endsWith(suffix))!.text;
-  let compiled = { code: textOf('.mjs'), map: textOf('.map') };
-  if (/\bthis\b/.test(compiled.code)) {
-    compiled = (await import('./arrow-this.ts')).captureArrowThis(compiled);
-  }
-  const map = Buffer.from(compiled.map).toString('base64');
-  return `${compiled.code}//# sourceMappingURL=data:application/json;base64,${map}\n`;
+  return finishCode({ code: textOf('.mjs'), map: textOf('.map') });
 }
 
-/** Leaves npm packages where they are installed, and makes `flashover` the copy in this file. */
-export function installedPackages(flashoverFile: string): Plugin {
+/** The absolute path of a job module that the user has named. */
+export function jobModuleAt(path: string): string {
+  if (existsSync(path)) return resolve(path);
+  throw new UsageError(`There is no job module at ${resolve(path)}. Check the path.`);
+}
+
+/**
+ * Keeps packages out of the compiled code. `rename` gets `flashover`, or the file of any other
+ * package, and gives the name to import it by.
+ */
+export function packageImports(rename: (file: string, isRequired: boolean) => string): Plugin {
   return {
-    name: 'installed-packages',
+    name: 'package-imports',
     setup(bundler) {
       bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
         if (pluginData === bundler || kind === 'entry-point') return undefined;
         const file =
           path === 'flashover'
-            ? flashoverFile
+            ? path
             : (await bundler.resolve(path, { kind, resolveDir, pluginData: bundler })).path;
-        const isPackage = file === flashoverFile || packageRootOf(file) !== undefined;
+        const isPackage = file === 'flashover' || packageRootOf(file) !== undefined;
         if (!isPackage || file.endsWith('.json')) return undefined;
-        return {
-          path: kind.startsWith('require') ? file : pathToFileURL(file).href,
-          external: true,
-        };
+        return { path: rename(file, kind.startsWith('require')), external: true };
       });
     },
   };

@@ -9,6 +9,9 @@ export type JobEvent = JobEventDetail & {
   readonly time: number;
 };
 
+/** In a job module that runs in the driver function, the `jobId` of that function's own cost. */
+export const PROGRAM_JOB_ID = -1;
+
 export type JobEventDetail =
   | { readonly type: 'job-started' }
   /** It comes again for a stage that has to rebuild what was lost. */

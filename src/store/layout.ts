@@ -1,3 +1,5 @@
+import { randomBytes } from 'node:crypto';
+
 /**
  * The top-level folders of the engine's store that hold an application's data, each as
  * `<area>/<app>/…`. Stopping the application removes them.
@@ -8,4 +10,8 @@ export type AppArea = (typeof APP_AREAS)[number];
 
 export function appFolder(area: AppArea, appId: string): string {
   return `${area}/${appId}`;
+}
+
+export function newApplicationId(): string {
+  return `app-${randomBytes(12).toString('hex')}`;
 }

@@ -5,7 +5,8 @@ import { TaskServices } from './task-services.ts';
 import { TaskThread } from './task-thread.ts';
 
 export interface TaskHostOptions {
-  readonly storage: Storage;
+  /** A function, where each application sees other files. */
+  readonly storage: Storage | ((appId: string) => Storage);
   /** The built form of `thread.ts`. */
   readonly threadPath: string;
   /** The limit of the thread's heap. */
@@ -37,7 +38,9 @@ export class TaskHost {
     const thread = this.#liveThread();
     const meter = new TaskMeter(request, { coldStart: thread !== this.#lastUsed });
     this.#lastUsed = thread;
-    const services = new TaskServices(meter.watch(this.#options.storage), onPrint);
+    const { storage } = this.#options;
+    const reachable = typeof storage === 'function' ? storage(request.appId) : storage;
+    const services = new TaskServices(meter.watch(reachable), onPrint);
     const stop = (): void => void thread.terminate();
     signal.addEventListener('abort', stop);
     try {

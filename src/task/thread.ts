@@ -4,6 +4,7 @@ import { LIBRARY_GLOBAL } from '../closures/recipe.ts';
 import type { TaskOutcome, TaskRequest } from '../plan/task.ts';
 import { reportError } from '../support/error-report.ts';
 import { UsageError } from '../support/errors.ts';
+import { forwardOutput } from './forward-output.ts';
 import { HostLine } from './host-line.ts';
 import type { ThreadSetup } from './host-protocol.ts';
 import { hasTimersLeft, reportChildProcesses } from './leftovers.ts';
@@ -20,17 +21,7 @@ Reflect.set(globalThis, Symbol.for(LIBRARY_GLOBAL), library);
 // The engine's own frames must not crowd out the user's.
 Error.stackTraceLimit = 30;
 
-// Node's own streams need this thread's event loop, which a task seldom lets run.
-for (const stream of ['stdout', 'stderr'] as const) {
-  process[stream].write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-    const text = typeof chunk === 'string' ? chunk : Buffer.from(chunk).toString();
-    host.send({ kind: 'printed', printed: { stream, text } });
-    const done = rest.at(-1);
-    if (typeof done === 'function') queueMicrotask(done as () => void);
-    return true;
-  };
-}
-
+forwardOutput((printed) => host.send({ kind: 'printed', printed }));
 reportChildProcesses((pid, isRunning) => host.send({ kind: 'child', pid, isRunning }));
 
 function end(outcome: TaskOutcome): void {

@@ -7,6 +7,7 @@ import { planOf, startService } from './service.ts';
 const PRIVATE = `private/v${PROTOCOL_VERSION}`;
 const UNKNOWN = 'jobs/000000000-000000000000';
 const withPlan = (fields) => ({ plan: { ...planOf(), ...fields } });
+const uploadedAt = (key) => ({ program: { version: PROTOCOL_VERSION, appId: 'app-1', key } });
 
 test('the OpenAPI document is valid, and has exactly the public routes', () => {
   expect(validation).toEqual({ valid: true });
@@ -114,7 +115,24 @@ test.each([
   ['POST', 'jobs', undefined, 400, 'Send the body as JSON'],
   ['POST', 'jobs', '{"plan":', 400, 'Send the body as JSON'],
   ['POST', 'jobs', 'null', 400, 'Correct the body'],
-  ['POST', 'jobs', {}, 400, 'the plan that the flashover library sends'],
+  ['POST', 'jobs', {}, 400, 'Send either {"job"'],
+  ['POST', 'jobs', { job: 'a', source: 'b' }, 400, 'Send either {"job"'],
+  ['POST', 'jobs', { job: '../a' }, 404, 'no job of that name'],
+  ['POST', 'jobs', { job: 'a', args: [1] }, 400, '"args.0" in the body: expected a string'],
+  ['POST', 'jobs', { job: 'a', arg: [] }, 400, 'Unrecognized key: "arg"'],
+  ['POST', 'jobs', { job: 'a', options: { maxCostUsd: 0 } }, 400, '"options.maxCostUsd"'],
+  [
+    'POST',
+    'jobs',
+    { source: 'export default (' },
+    400,
+    'does not compile: Unexpected token (1:17)',
+  ],
+  ['POST', 'jobs', { source: 'const a = 1;' }, 400, 'exports no job'],
+  ['POST', 'jobs', { source: 'import "lodash";' }, 400, 'and flashover, not lodash'],
+  ['POST', 'jobs', { source: 'export * from "./a.js";' }, 400, 'and flashover, not ./a.js'],
+  ['POST', 'jobs', { source: 'export default (a) => import(a);' }, 400, 'not a computed name'],
+  ['POST', 'jobs', uploadedAt('code/app-2/program'), 400, 'under code/app-1/'],
   ['POST', 'jobs', withPlan({ appId: '../jobs' }), 400, '"appId"'],
   ['POST', 'jobs', withPlan({ request: { value: { call: 'other' } } }), 400, '"request'],
   ['POST', 'jobs', withPlan({ request: { key: 'jobs/records/a' } }), 400, 'under data/app-1/'],
@@ -151,6 +169,7 @@ test.each([
   ['uploads', 'code/app-1/'],
   ['downloads', 'code/app-1/a'],
   ['downloads', 'results/app-2/a'],
+  ['downloads', 'results/app-1/files/../../app-2/a'],
 ])('%s signs nothing for %s', async (route, key) => {
   const { status } = await startService().call('POST', `${PRIVATE}/${route}`, {
     appId: 'app-1',

@@ -7,8 +7,9 @@ import { serve } from './http-server.ts';
 import { runUntilAborted, startService, store } from './service.ts';
 
 const RUN = { call: 'run', job: {} };
+const LIST = { call: 'list', patterns: [] };
 const quietly = () => ({ signal: new AbortController().signal, onPrint() {} });
-const backendAt = (master) => new CloudBackend({ master, appId: 'app-1' });
+const backendAt = (master) => new CloudBackend({ master, appId: 'app-1', appName: 'test' });
 
 function setEnv(variables) {
   for (const [name, value] of Object.entries(variables)) {
@@ -40,7 +41,8 @@ test('a small action needs only its submission and its status', async () => {
 
 test.each(['run', 'list'])('a large %s request and reply go round the API', async (call) => {
   const { backend, requests } = await connect(async (_appId, request) => [request]);
-  const request = { call, padding: 'x'.repeat(7e6) };
+  const padding = 'x'.repeat(7e6);
+  const request = call === 'run' ? { call, job: { padding } } : { ...LIST, padding };
   expect(await backend.ask(request, quietly())).toEqual([request]);
   expect(Math.max(...requests.map(({ body }) => body.length))).toBeLessThan(1000);
 });
@@ -61,20 +63,20 @@ test('uploads and downloads go by presigned URL', async () => {
 test('a listing leaves no job, however large its reply', async () => {
   const reply = ['x'.repeat(2e6)];
   const { backend, documents } = await connect(async () => reply);
-  expect(await backend.ask({ call: 'list' }, quietly())).toEqual(reply);
+  expect(await backend.ask(LIST, quietly())).toEqual(reply);
   expect(documents.texts.size).toBe(0);
 });
 
 test('a listing that is too slow for one request becomes a job', async () => {
   const { backend, drivers, events } = await connect(async () => ['file']);
   drivers.callQuickly = async () => ({ status: 'too-slow' });
-  expect(await backend.ask({ call: 'list' }, quietly())).toEqual(['file']);
+  expect(await backend.ask(LIST, quietly())).toEqual(['file']);
   expect(events).toHaveLength(1);
 });
 
 test.each(['run', 'list'])("the driver's error on %s keeps its class", async (call) => {
   const { backend } = await connect(() => Promise.reject(new FileError('No such input.')));
-  await expect(backend.ask({ call }, quietly())).rejects.toThrow(FileError);
+  await expect(backend.ask({ ...RUN, ...LIST, call }, quietly())).rejects.toThrow(FileError);
 });
 
 test('output arrives while the job runs, in order, once and in whole characters', async () => {

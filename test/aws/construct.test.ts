@@ -9,6 +9,7 @@ import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { Flashover, FlashoverStack } from 'flashover/cdk';
 import { describe, expect, test } from 'vitest';
+import { project } from '../support/command.ts';
 import { allowed, testApp, textOf } from './template.ts';
 
 /** The template of a stack with one Flashover, whose props may need the stack. */
@@ -77,7 +78,7 @@ describe('by default', () => {
       'logs:CreateLogStream': ['TaskLogs'],
       'logs:PutLogEvents': ['TaskLogs'],
       's3:ListBucket': ['Bucket'],
-      's3:GetObject': folders('cache', 'code', 'data', 'invokes', 'shuffle'),
+      's3:GetObject': folders('cache', 'code', 'data', 'invokes', 'results/*/files', 'shuffle'),
       's3:PutObject': writable,
       's3:AbortMultipartUpload': writable,
     });
@@ -89,6 +90,14 @@ describe('by default', () => {
     expect(invoked('ApiRole')).toEqual(['DriverFunction', 'DriverFunction:$LATEST']);
     expect(invoked('DriverRole')).toEqual(['TaskFunction', 'TaskFunction:$LATEST']);
     expect(allowed(template, 'ApiRole')).not.toHaveProperty(['s3:DeleteObject']);
+  });
+
+  test("no function invokes itself, so Lambda's loop detection has nothing to stop", () => {
+    const template = synth();
+    for (const name of ['Api', 'Driver', 'Task']) {
+      const invoked = allowed(template, `${name}Role`)['lambda:InvokeFunction'] ?? [];
+      expect(invoked).not.toContain(`${name}Function`);
+    }
   });
 
   test('the stack outputs what a client needs', () => {
@@ -178,6 +187,8 @@ test.each([
   [{ taskDiskMb: NaN }, 'taskDiskMb must be a whole number'],
   [{ maxConcurrency: 1000 }, 'maxConcurrency must be a whole number from 1 to 900'],
   [{ scratchLifetime: Duration.hours(6) }, 'scratchLifetime must be one or more whole days'],
+  [{ jobs: { 'a/b': 'examples/word-count.ts' } }, 'Rename the job "a/b"'],
+  [{ jobs: { a: 'missing.ts' } }, 'The job a has no module at'],
   [{ vpcSubnets: {} }, 'vpcSubnets needs vpc'],
 ])('refuses bad props: %#', (props, message) => {
   expect(() => synth(() => props)).toThrow(message);
@@ -209,8 +220,23 @@ describe('cdk-nag', () => {
 
 test('each function is bundled with no Docker and no native addon', () => {
   const app = testApp({ bundle: true });
-  const assets = handlers(Template.fromStack(new FlashoverStack(app, 'Test'))).map(({ Code }) =>
-    readdirSync(join(app.outdir, `asset.${Code.S3Key.replace('.zip', '')}`)),
+  const jobs = { count: 'examples/word-count.ts' };
+  const assets = handlers(Template.fromStack(new FlashoverStack(app, 'Test', { jobs }))).map(
+    ({ Code }) =>
+      readdirSync(join(app.outdir, `asset.${Code.S3Key.replace('.zip', '')}`), {
+        recursive: true,
+      }).sort(),
   );
-  expect(assets).toEqual([['index.mjs', 'thread.mjs'], ['index.mjs'], ['index.mjs']]);
+  expect(assets).toEqual([
+    ['index.mjs', 'thread.mjs'],
+    ['index.mjs', 'jobs', 'jobs/count.json', 'program-thread.mjs'],
+    ['index.mjs'],
+  ]);
+});
+
+test('a named job that does not compile fails the synth, with its line', () => {
+  const jobs = { broken: join(project({ 'broken.ts': '\nexport default (' }), 'broken.ts') };
+  expect(() => new FlashoverStack(testApp({ bundle: true }), 'Test', { jobs })).toThrow(
+    /broken\.ts:2/,
+  );
 });

@@ -29,23 +29,24 @@ export async function runUntilAborted(_appId, _request, { signal }) {
  * The api and driver functions in this process, with `handle` in the engine's place. A job's event
  * waits in `events` for `deliver`, unless `automatic` is set.
  */
-export function startService(handle, { automatic = false } = {}) {
+export function startService(handle, { automatic = false, runProgram, jobNames = [] } = {}) {
   const log = vi.spyOn(console, 'log').mockImplementation(() => {});
   onTestFinished(() => log.mockRestore());
   const clock = { now: Date.now(), remaining: 900_000 };
   const documents = new MemoryDocuments();
   const registry = new JobRegistry(documents, () => clock.now);
-  const driver = driverFunction({ store, registry, handle });
+  const driver = driverFunction({ store, registry, handle, runProgram });
   const deliver = (event) => driver(event, { getRemainingTimeInMillis: () => clock.remaining });
   const events = [];
   const drivers = {
-    async start(jobId, plan) {
-      events.push({ kind: 'job', jobId, plan });
+    async start(jobId, work) {
+      events.push({ ...work, jobId });
       if (automatic) void deliver(events.at(-1));
     },
     callQuickly: (plan) => deliver({ kind: 'quick-call', plan }),
   };
-  const api = apiFunction({ store, registry, drivers, presign: presigner(client, bucket) });
+  const presign = presigner(client, bucket);
+  const api = apiFunction({ store, registry, drivers, presign, jobNames });
 
   /** Calls the api function as API Gateway does. */
   function proxy(httpMethod, route, body, headers) {

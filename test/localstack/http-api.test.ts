@@ -1,33 +1,13 @@
-import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { promisify } from 'node:util';
 import { SparkContext } from 'flashover';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { PROTOCOL_VERSION } from '../../src/plan/driver-protocol.ts';
-import { expectDocumented } from '../aws/openapi.ts';
-import { apiUrl, cloud, dataStore } from './cloud.ts';
+import { expect, onTestFinished, test } from 'vitest';
+import { cloud, dataStore, LINKS, RANKS, stackStore } from './cloud.ts';
+import { curl, ended, postJob, runningJobThatPrinted } from './curl.ts';
 
-async function curl(method, route, ...flags) {
-  const { AWS_REGION, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY } = cloud.env;
-  const { stdout } = await promisify(execFile)('curl', [
-    ...['--silent', '--noproxy', '*', '--write-out', '\n%{http_code}'],
-    ...['--aws-sigv4', `aws:amz:${AWS_REGION}:execute-api`],
-    ...['--user', `${AWS_ACCESS_KEY_ID}:${AWS_SECRET_ACCESS_KEY}`],
-    ...['--header', 'Content-Type: application/json'],
-    ...['--request', method, ...flags, apiUrl + route],
-  ]);
-  const [body, status] = stdout.split('\n');
-  const answer = { status: Number(status), body: JSON.parse(body) };
-  expectDocumented(method, route, answer);
-  return answer;
-}
-
-test('curl drives every route', async () => {
-  const key = `${randomUUID()}/a.txt`;
-  await dataStore.put(key, Buffer.from('abc'));
-  const address = `s3://${cloud.dataBucket}/${key}`;
-  const request = { value: { call: 'list', patterns: [address] } };
-  const body = JSON.stringify({ plan: { version: PROTOCOL_VERSION, appId: 'curl', request } });
+test('curl runs PageRank as a named job, through every route', async () => {
+  const key = `${randomUUID()}/links.txt`;
+  await dataStore.put(key, Buffer.from(LINKS));
+  const body = JSON.stringify({ job: 'page-rank', args: [`s3://${cloud.dataBucket}/${key}`, '2'] });
   const flags = ['--header', `Idempotency-Key: ${randomUUID()}`, '--data', body];
 
   const submitted = await curl('POST', 'jobs', ...flags);
@@ -35,22 +15,50 @@ test('curl drives every route', async () => {
   expect(await curl('POST', 'jobs', ...flags)).toEqual(submitted);
   const { id } = submitted.body;
 
-  await expect
-    .poll(async () => (await curl('GET', `jobs/${id}?wait=20`)).body.state, { timeout: 120_000 })
-    .toBe('succeeded');
-  expect((await curl('GET', `jobs/${id}/result`)).body).toMatchObject([{ address, size: 3 }]);
-  expect((await curl('GET', `jobs/${id}/logs`)).body).toEqual({ entries: [], events: [], next: 0 });
+  const { state, stages, metrics, cost } = await ended(id);
+  expect(state).toBe('succeeded');
+  expect(stages.length).toBeGreaterThan(3);
+  for (const stage of stages) expect(stage).toMatchObject({ succeeded: stage.tasks, running: 0 });
+  expect(metrics.inputBytes).toBeGreaterThanOrEqual(LINKS.length);
+  expect(cost.invokes).toBe(metrics.attempts + 1);
+  expect((await curl('GET', `jobs/${id}/result`)).body).toEqual(RANKS);
+  expect((await curl('GET', `jobs/${id}/logs`)).body.events[0].type).toBe('job-started');
   expect((await curl('DELETE', `jobs/${id}`)).body.state).toBe('succeeded');
+  expect((await curl('GET', 'jobs?limit=1')).body.jobs).toMatchObject([
+    { id, name: 'page-rank', cost },
+  ]);
+  expect(await stackStore.list(`shuffle/app-${id}`)).toBeUndefined();
+});
 
-  // Ids sort newest first, so this page starts at our job whatever other tests have submitted.
-  const justNewer = `${id.slice(0, 10)}000000000000`;
-  const { jobs } = (await curl('GET', `jobs?after=${justNewer}&limit=5`)).body;
-  expect(jobs).toContainEqual(expect.objectContaining({ id, state: 'succeeded' }));
+test("an inline job's large result comes by a redirect", async () => {
+  const source = `export default (sc, [end]: string[]) => sc.range(0, +end, 1, 2).map((n) => n + 1).collect()`;
+  const id = await postJob({ source, args: ['30000'] });
+  await ended(id);
+  const { status, body } = await curl('GET', `jobs/${id}/result`);
+  expect(status).toBe(303);
+  const { pathname, search } = new URL(body.url);
+  const numbers = await (await fetch(cloud.env.AWS_ENDPOINT_URL + pathname + search)).json();
+  expect(numbers).toEqual(Array.from({ length: 30_000 }, (_, i) => i + 1));
+});
+
+test('DELETE stops an endless task and the endless program around it', async () => {
+  const source = `export default (sc) => {
+    sc.parallelize([1], 1).foreach(() => { for (;;); });
+    setTimeout(() => { for (;;); }, 1500);
+    return new Promise(() => {});
+  }`;
+  const id = await postJob({ source });
+  const running = async () => (await curl('GET', `jobs/${id}`)).body.stages?.[0]?.running;
+  await expect.poll(running, { timeout: 120_000, interval: 500 }).toBe(1);
+  expect((await curl('DELETE', `jobs/${id}`)).body.state).toBe('cancelled');
+  // The driver reports this only once the task function has answered, and the program has gone.
+  await expect.poll(running, { timeout: 120_000, interval: 500 }).toBe(0);
 });
 
 test.each([
   ['POST', 'jobs', ['--data', '{'], 400],
   ['POST', 'jobs', [], 400],
+  ['POST', 'jobs', ['--data', '{"job":"unknown"}'], 404],
   ['GET', 'jobs/unknown', [], 404],
   ['GET', '', [], 404],
   ['PUT', 'jobs', [], 405],
@@ -74,19 +82,8 @@ test("DELETE cancels an endless action, whose earlier output is in the job's log
     .count()
     .catch((error) => error);
 
-  const id = await vi.waitUntil(() => runningJobThatPrinted(marker), {
-    timeout: 120_000,
-    interval: 500,
-  });
+  const id = await runningJobThatPrinted(marker);
   expect((await curl('GET', `jobs/${id}/result`)).status).toBe(409);
   expect((await curl('DELETE', `jobs/${id}`)).body.state).toBe('cancelled');
   expect((await ending).message).toContain(`Job ${id} was cancelled`);
 });
-
-async function runningJobThatPrinted(text) {
-  const { jobs } = (await curl('GET', 'jobs?limit=100')).body;
-  for (const { id } of jobs.filter(({ state }) => state === 'running')) {
-    const { entries } = (await curl('GET', `jobs/${id}/logs`)).body;
-    if (entries[0]?.text.includes(text)) return id;
-  }
-}

@@ -7,21 +7,22 @@ import {
 } from '../../plan/driver-protocol.ts';
 import type { RunOptions } from '../../plan/task.ts';
 import { appFolder } from '../../store/layout.ts';
+import type { ByteRange } from '../../store/object-store.ts';
 import { indices } from '../../support/collections.ts';
 import { Pool } from '../../support/concurrency.ts';
 import { reviveError } from '../../support/error-report.ts';
-import type { Backend } from '../backend.ts';
+import { CLOUD_PARALLELISM, type Backend } from '../backend.ts';
 import { ApiClient } from './client/api-client.ts';
 import { checkMaster, findApi } from './client/find-api.ts';
-import { transfer } from './client/presigned.ts';
+import { getPresigned, presignedUrl, PRIVATE_ROUTES, putPresigned } from './client/presigned.ts';
 import { runRemoteJob } from './client/remote-job.ts';
+import { LocalFiles, type Remote } from './local-files/local-files.ts';
 import type { QuickAnswer } from './wire/events.ts';
-import { MAX_BODY_BYTES, type Plan } from './wire/http.ts';
+import { MAX_BODY_BYTES, MAX_NAME_LENGTH, type Plan } from './wire/http.ts';
 import { pack, unpack } from './wire/parcel.ts';
 
-const PRIVATE = `private/v${PROTOCOL_VERSION}`;
-/** Leaves room in a body for the plan's other fields. */
-const MAX_REQUEST_BYTES = MAX_BODY_BYTES - 1024;
+/** Leaves room in a body for its other fields. */
+const MAX_REQUEST_BYTES = MAX_BODY_BYTES - 2048;
 /** Each transfer calls the api function, and a new account can run only ten functions at once. */
 const TRANSFERS_IN_FLIGHT = 6;
 
@@ -29,48 +30,51 @@ export interface CloudBackendOptions {
   /** `aws://<stack name>`, or the API's URL. */
   readonly master: string;
   readonly appId: string;
+  /** What the stack's list of jobs calls the application's. */
+  readonly appName: string;
 }
 
 /** Runs an application's jobs on a deployed stack, through its REST API alone. */
 export class CloudBackend implements Backend {
-  readonly defaultParallelism = 8;
+  readonly defaultParallelism = CLOUD_PARALLELISM;
   readonly #master: string;
   readonly #appId: string;
+  readonly #name: string;
+  readonly #localFiles: LocalFiles;
   readonly #transfers = new Pool(indices(TRANSFERS_IN_FLIGHT));
   #api: Promise<ApiClient> | undefined;
 
-  constructor({ master, appId }: CloudBackendOptions) {
+  constructor({ master, appId, appName }: CloudBackendOptions) {
     checkMaster(master);
     this.#master = master;
     this.#appId = appId;
+    this.#name = appName.slice(-MAX_NAME_LENGTH);
+    this.#localFiles = new LocalFiles(appId);
   }
 
-  async upload(key: string, bytes: Uint8Array): Promise<void> {
-    await this.#transfer('uploads', key, bytes);
+  upload(key: string, bytes: Uint8Array): Promise<void> {
+    return this.#transfer('uploads', key, (url) => putPresigned(url, bytes));
   }
 
-  download(key: string): Promise<Uint8Array> {
-    return this.#transfer('downloads', key);
+  download(key: string, range?: ByteRange): Promise<Uint8Array> {
+    return this.#transfer('downloads', key, (url) => getPresigned(url, range));
   }
 
-  async ask<C extends DriverCall>(
+  ask<C extends DriverCall>(
     request: DriverRequest<C> & { readonly call: C },
     options: RunOptions,
-  ): Promise<DriverReply<C>> {
-    const api = await this.#connect();
-    const plan = await this.#planOf(request as DriverRequest);
-    if (request.call !== 'run' && 'value' in plan.request) {
-      const { signal } = options;
-      const answer = await api.call<QuickAnswer>('POST', `${PRIVATE}/calls`, {
-        body: plan,
-        signal,
-      });
-      if (answer.status === 'threw') throw reviveError(answer.error);
-      if (answer.status === 'replied') {
-        return unpack(answer.reply, { get: (key) => this.download(key) });
-      }
-    }
-    return runRemoteJob(api, { plan }, options);
+  ): Promise<DriverReply<C>>;
+  ask(request: DriverRequest, options: RunOptions): Promise<DriverReply> {
+    const remote: Remote = {
+      signal: options.signal,
+      upload: (key, bytes) => this.upload(key, bytes),
+      download: (key, range) => this.download(key, range),
+      list: (inputs) => this.#send({ ...inputs, call: 'list' }, options),
+      run: (job) => this.#send({ call: 'run', job }, options),
+    };
+    if (request.call === 'list') return this.#localFiles.list(request, remote);
+    if (request.call === 'run') return this.#localFiles.run(request.job, remote);
+    return this.#send(request, options);
   }
 
   async stop(): Promise<void> {
@@ -80,19 +84,34 @@ export class CloudBackend implements Backend {
     await this.ask({ call: 'clean' }, { signal: new AbortController().signal, onPrint() {} });
   }
 
+  async #send<Reply>(request: DriverRequest, options: RunOptions): Promise<Reply> {
+    const api = await this.#connect();
+    const plan = await this.#planOf(request);
+    if (request.call !== 'run' && 'value' in plan.request) {
+      const call = { body: plan, signal: options.signal };
+      const answer = await api.call<QuickAnswer>('POST', `${PRIVATE_ROUTES}/calls`, call);
+      if (answer.status === 'threw') throw reviveError(answer.error);
+      if (answer.status === 'replied') {
+        return (await unpack(answer.reply, { get: (key) => this.download(key) })) as Reply;
+      }
+    }
+    return runRemoteJob(api, { plan, name: this.#name }, options);
+  }
+
   async #planOf(request: DriverRequest): Promise<Plan> {
     const key = `${appFolder('data', this.#appId)}/request-${randomUUID()}`;
     const parcel = await pack(request, MAX_REQUEST_BYTES, { put: this.upload.bind(this) }, key);
     return { version: PROTOCOL_VERSION, appId: this.#appId, request: parcel };
   }
 
-  #transfer(route: 'uploads' | 'downloads', key: string, bytes?: Uint8Array): Promise<Uint8Array> {
-    return this.#transfers.use(async () => {
-      const api = await this.#connect();
-      const body = { appId: this.#appId, key };
-      const { url } = await api.call<{ url: string }>('POST', `${PRIVATE}/${route}`, { body });
-      return transfer(url, bytes);
-    });
+  #transfer<T>(
+    route: 'uploads' | 'downloads',
+    key: string,
+    move: (url: string) => Promise<T>,
+  ): Promise<T> {
+    return this.#transfers.use(async () =>
+      move(await presignedUrl(await this.#connect(), route, this.#appId, key)),
+    );
   }
 
   #connect(): Promise<ApiClient> {

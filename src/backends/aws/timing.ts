@@ -16,14 +16,18 @@ export function backoffMs(refusals: number): number {
  */
 export async function checkingEvery<T>(
   intervalMs: number,
-  check: () => Promise<void>,
+  check: () => void | Promise<void>,
   work: () => Promise<T>,
 ): Promise<T> {
   const done = new AbortController();
   const checking = (async () => {
     for (;;) {
       await pause(intervalMs, done.signal);
-      await check().catch((error) => console.warn(`A periodic check failed: ${String(error)}`));
+      try {
+        await check();
+      } catch (error) {
+        console.warn(`A periodic check failed: ${String(error)}`);
+      }
     }
   })().catch(() => {});
   try {

@@ -4,6 +4,9 @@ import type { PackageExport } from './exports.ts';
 
 export type BundleEntry = Pick<PackageExport, 'file' | 'name'>;
 
+/** As an entry's name: all of the module's exports. */
+export const NAMESPACE = '*';
+
 const COMMON_JS_GLOBALS = `
 import { createRequire as createRequire$ } from 'node:module';
 const require = createRequire$(import.meta.url);
@@ -22,15 +25,19 @@ const taskLibrary: Plugin = {
 
 /** One ES module, whose default export lists the entries' values. */
 export async function bundle(entries: readonly BundleEntry[]): Promise<Uint8Array> {
-  const imports = entries.map(({ file, name }, i) =>
-    name === undefined
-      ? `const entry${i} = require(${JSON.stringify(file)});`
-      : `import { ${JSON.stringify(name)} as entry${i} } from ${JSON.stringify(file)};`,
-  );
+  const imports = entries.map(({ file, name }, i) => {
+    if (name === undefined) return `const entry${i} = require(${JSON.stringify(file)});`;
+    const what = name === NAMESPACE ? `* as entry${i}` : `{ ${JSON.stringify(name)} as entry${i} }`;
+    return `import ${what} from ${JSON.stringify(file)};`;
+  });
   const list = `export default [${entries.map((_, i) => `entry${i}`).join()}];`;
   const { build } = await import('esbuild');
   const { outputFiles } = await build({
-    stdin: { contents: [...imports, list].join('\n'), resolveDir: process.cwd() },
+    stdin: {
+      contents: [...imports, list].join('\n'),
+      resolveDir: process.cwd(),
+      sourcefile: 'entries.mjs',
+    },
     bundle: true,
     format: 'esm',
     platform: 'node',

@@ -73,7 +73,7 @@ function note(value: object, place: PackageExport): void {
   if (!exported.has(value)) exported.set(value, place);
 }
 
-function membersOf(holder: unknown): [string, object][] {
+export function membersOf(holder: unknown): [string, object][] {
   if (!isObject(holder) || Array.isArray(holder) || ArrayBuffer.isView(holder)) return [];
   const isCompiledModule = Object.hasOwn(holder, '__esModule');
   return Object.getOwnPropertyNames(holder).flatMap((key): [string, object][] => {

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { PROTOCOL_VERSION } from '../../../plan/driver-protocol.ts';
 import { appFolder, type AppArea } from '../../../store/layout.ts';
-import { MAX_BODY_BYTES, type Plan } from '../wire/http.ts';
+import { writtenPrefix } from '../local-files/keys.ts';
+import { MAX_BODY_BYTES, QUICK_CALLS, type Plan } from '../wire/http.ts';
 import { Refusal } from './refusal.ts';
 
 /** One part of a key. It cannot be `.` or `..`, or hold a slash, so it stays in its folder. */
@@ -15,7 +16,7 @@ const planSchema = z.object({
   request: z.union([
     z.strictObject({ key: z.string() }),
     z.strictObject({
-      value: z.looseObject({ call: z.enum(['run', 'list', 'unpersist', 'clean']) }),
+      value: z.looseObject({ call: z.enum(['run', ...QUICK_CALLS]) }),
     }),
   ]),
 });
@@ -65,7 +66,11 @@ export function checkVersion(version: number): void {
 
 export function checkKey(key: string, appId: string, areas: readonly AppArea[]): void {
   const folders = areas.map((area) => `${appFolder(area, appId)}/`);
-  const isPlain = key.length <= 1024 && key.split('/').every((part) => NAME.test(part));
+  // What jobs write to a local path keeps that path, whatever its characters.
+  const isAllowed = key.startsWith(writtenPrefix(appId))
+    ? (part: string) => !/^\.{0,2}$/.test(part) && part.isWellFormed()
+    : (part: string) => NAME.test(part);
+  const isPlain = key.length <= 1024 && key.split('/').every(isAllowed);
   if (isPlain && folders.some((folder) => key.startsWith(folder))) return;
   throw new Refusal('bad-request', `Use a key of plain names under ${folders.join(' or ')}.`);
 }

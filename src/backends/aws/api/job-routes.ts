@@ -2,16 +2,14 @@ import { Hono } from 'hono';
 import * as z from 'zod';
 import { JOB_ID } from '../jobs/job-id.ts';
 import { readLog } from '../jobs/job-log.ts';
-import { resultKey } from '../jobs/job-result.ts';
+import { MAX_SMALL_RESULT_BYTES, resultKey } from '../jobs/job-result.ts';
 import { pause } from '../timing.ts';
-import { hasEnded, type JobStatus } from '../wire/http.ts';
-import { checked, checkedPlan, parseBody } from './input.ts';
+import { hasEnded, type JobStatus, type JobSummary } from '../wire/http.ts';
+import { checked, parseBody } from './input.ts';
 import { Refusal } from './refusal.ts';
 import type { ApiServices } from './services.ts';
+import { readSubmission } from './submission.ts';
 
-const submission = z.object({
-  plan: z.looseObject({}, 'expected the plan that the flashover library sends'),
-});
 const listQuery = z.object({
   limit: z.coerce.number().int().min(1).max(100).default(20),
   after: z.string().regex(JOB_ID, 'expected the "next" of the previous page').optional(),
@@ -20,7 +18,8 @@ const statusQuery = z.object({ wait: z.coerce.number().min(0).max(20).default(0)
 const logQuery = z.object({ from: z.coerce.number().int().min(0).default(0) });
 
 /** The public routes, under `/jobs`. */
-export function jobRoutes({ store, registry, drivers, presign }: ApiServices): Hono {
+export function jobRoutes(services: ApiServices): Hono {
+  const { store, registry, drivers, presign } = services;
   const statusOf = (id: string) => existing(id, () => registry.status(id));
 
   async function idOfSubmission(idempotencyKey: string | undefined, body: string) {
@@ -43,10 +42,11 @@ export function jobRoutes({ store, registry, drivers, presign }: ApiServices): H
   return new Hono()
     .post('/', async (c) => {
       const body = await c.req.text();
-      const plan = checkedPlan(checked(submission, parseBody(body), 'the body').plan);
+      const { name, prepare } = await readSubmission(parseBody(body), services);
       const id = await idOfSubmission(c.req.header('Idempotency-Key'), body);
       // A resend starts a queued job again: the first try may have failed just before this step.
-      if ((await registry.register(id)).state === 'queued') await drivers.start(id, plan);
+      const { state } = await registry.register(id, name);
+      if (state === 'queued') await drivers.start(id, await prepare(id));
       return c.json({ id }, 202);
     })
     .get('/', async (c) => {
@@ -66,7 +66,13 @@ export function jobRoutes({ store, registry, drivers, presign }: ApiServices): H
       const status = await statusOf(c.req.param('id'));
       if (status.resultBytes === undefined) throw noResult(status);
       if (status.result !== undefined) return Response.json(status.result);
-      const url = await presign('GET', resultKey(status.id));
+      const key = resultKey(status.id);
+      if (status.resultBytes <= MAX_SMALL_RESULT_BYTES) {
+        return new Response(await store.get(key), {
+          headers: { 'content-type': 'application/json' },
+        });
+      }
+      const url = await presign('GET', key);
       return c.json({ url }, 303, { location: url });
     })
     .get('/:id/logs', async (c) => {
@@ -83,8 +89,16 @@ async function existing(id: string, find: () => Promise<JobStatus | undefined>) 
   throw new Refusal('not-found', 'There is no job with this id. GET /jobs lists them.');
 }
 
-function summary({ id, state, submittedAt, startedAt, endedAt }: JobStatus) {
-  return { id, state, submittedAt, startedAt, endedAt };
+function summary({
+  id,
+  name,
+  state,
+  submittedAt,
+  startedAt,
+  endedAt,
+  cost,
+}: JobStatus): JobSummary {
+  return { id, name, state, submittedAt, startedAt, endedAt, cost };
 }
 
 function noResult(status: JobStatus): Refusal {

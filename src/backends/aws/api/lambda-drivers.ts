@@ -1,6 +1,6 @@
 import { InvokeCommand, type InvocationType } from '@aws-sdk/client-lambda';
 import { createLambdaClient } from '../lambda-client.ts';
-import type { DriverEvent, QuickAnswer } from '../wire/events.ts';
+import type { DriverEvent, JobWork, QuickAnswer } from '../wire/events.ts';
 import type { Plan } from '../wire/http.ts';
 import { parseJson } from '../wire/parcel.ts';
 import type { Drivers } from './services.ts';
@@ -18,8 +18,8 @@ export class LambdaDrivers implements Drivers {
     this.#functionName = functionName;
   }
 
-  async start(jobId: string, plan: Plan): Promise<void> {
-    await this.#invoke('Event', { kind: 'job', jobId, plan }, AbortSignal.timeout(MAX_WAIT_MS));
+  async start(jobId: string, work: JobWork): Promise<void> {
+    await this.#invoke('Event', { ...work, jobId }, AbortSignal.timeout(MAX_WAIT_MS));
   }
 
   async callQuickly(plan: Plan): Promise<QuickAnswer> {

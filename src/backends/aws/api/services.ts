@@ -1,6 +1,6 @@
 import type { ObjectStore } from '../../../store/object-store.ts';
 import type { JobRegistry } from '../jobs/job-registry.ts';
-import type { QuickAnswer } from '../wire/events.ts';
+import type { JobWork, QuickAnswer } from '../wire/events.ts';
 import type { Plan } from '../wire/http.ts';
 
 /** All that the routes need from AWS. */
@@ -9,11 +9,13 @@ export interface ApiServices {
   readonly registry: JobRegistry;
   readonly drivers: Drivers;
   readonly presign: Presign;
+  /** The jobs that were deployed with the stack. */
+  readonly jobNames: readonly string[];
 }
 
 export interface Drivers {
   /** Returns once the job is queued for a driver. Starting it twice does no harm. */
-  start(jobId: string, plan: Plan): Promise<void>;
+  start(jobId: string, work: JobWork): Promise<void>;
   callQuickly(plan: Plan): Promise<QuickAnswer>;
 }
 

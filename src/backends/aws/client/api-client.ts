@@ -4,7 +4,7 @@ import type { Problem } from '../wire/http.ts';
 import { parseJson } from '../wire/parcel.ts';
 import type { ApiAccess } from './find-api.ts';
 import { MANY_RETRIES, persistentFetch, type HttpAnswer } from './persistent-fetch.ts';
-import { transfer } from './presigned.ts';
+import { getPresigned } from './presigned.ts';
 
 /** Until the API has answered once, silence more likely means a wrong address than an outage. */
 const FIRST_CONTACT_RETRIES = 3;
@@ -31,7 +31,12 @@ export class ApiClient {
     return this.#hasBeenAccepted;
   }
 
-  async call<T>(method: string, route: string, options: CallOptions = {}): Promise<T> {
+  async call<T>(method: string, route: string, options?: CallOptions): Promise<T> {
+    return JSON.parse(await this.text(method, route, options)) as T;
+  }
+
+  /** The answer's JSON as it came. */
+  async text(method: string, route: string, options: CallOptions = {}): Promise<string> {
     const url = new URL(route, this.#url);
     const answer = await persistentFetch(url, () => this.#sign(method, url, options), {
       server: this.#url.href,
@@ -40,10 +45,10 @@ export class ApiClient {
     });
     const json = jsonOf(answer);
     if (json === undefined) throw this.#refusal(answer, {});
-    if (answer.status === 303) return parseJson(await transfer((json as { url: string }).url));
+    if (answer.status === 303) return String(await getPresigned((json as { url: string }).url));
     if (answer.status >= 300) throw this.#refusal(answer, json ?? {});
     this.#hasBeenAccepted = true;
-    return json as T;
+    return answer.body.toString();
   }
 
   async #sign(method: string, url: URL, options: CallOptions): Promise<RequestInit> {

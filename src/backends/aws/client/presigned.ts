@@ -1,23 +1,46 @@
+import { PROTOCOL_VERSION } from '../../../plan/driver-protocol.ts';
+import type { ByteRange } from '../../../store/object-store.ts';
 import { BackendError } from '../../../support/errors.ts';
 import { MANY_RETRIES, persistentFetch } from './persistent-fetch.ts';
 
-/** Uploads `body` to a presigned URL or, with none, downloads from it. */
-export async function transfer(presignedUrl: string, body?: Uint8Array): Promise<Buffer> {
-  const method = body ? 'PUT' : 'GET';
+export const PRIVATE_ROUTES = `private/v${PROTOCOL_VERSION}`;
+
+interface Caller {
+  call<T>(method: string, route: string, options: { body: unknown }): Promise<T>;
+}
+
+export async function presignedUrl(
+  api: Caller,
+  route: 'uploads' | 'downloads',
+  appId: string,
+  key: string,
+): Promise<string> {
+  const body = { appId, key };
+  return (await api.call<{ url: string }>('POST', `${PRIVATE_ROUTES}/${route}`, { body })).url;
+}
+
+export async function putPresigned(url: string, body: Uint8Array): Promise<void> {
+  await transfer(url, { method: 'PUT', body });
+}
+
+/** A range must start within the object. */
+export function getPresigned(url: string, range?: ByteRange): Promise<Buffer> {
+  return transfer(url, { headers: range && { range: `bytes=${range.start}-${range.end - 1}` } });
+}
+
+async function transfer(url: string, request: RequestInit): Promise<Buffer> {
   const patience = { server: 'S3', retries: MANY_RETRIES };
-  const answer = await persistentFetch(reachable(presignedUrl), () => ({ method, body }), patience);
-  if (answer.status === 200) return answer.body;
+  const answer = await persistentFetch(reachable(url), () => request, patience);
+  if (answer.status < 300) return answer.body;
   // Only the code: the rest of S3's answer may quote the signature.
   const code = /<Code>(\w+)<\/Code>/.exec(answer.body.toString())?.[1] ?? answer.status;
-  throw new BackendError(
-    `S3 refused ${body ? 'an upload to' : 'a download from'} the stack's bucket (${code}). ` +
-      'Run the program again.',
-  );
+  const what = request.body ? 'an upload to' : 'a download from';
+  throw new BackendError(`S3 refused ${what} the stack's bucket (${code}). Run the program again.`);
 }
 
 /** Functions inside LocalStack's Docker network know it by another address than we do. */
-function reachable(presignedUrl: string): URL {
-  const url = new URL(presignedUrl);
+function reachable(presigned: string): URL {
+  const url = new URL(presigned);
   const endpoint = process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL;
   return endpoint ? new URL(url.pathname + url.search, endpoint) : url;
 }

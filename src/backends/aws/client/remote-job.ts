@@ -14,20 +14,14 @@ const CANCEL_TIMEOUT_MS = 10_000;
 /** Submits a job and follows it to its result. An abort cancels it. */
 export async function runRemoteJob<T>(
   api: ApiClient,
-  body: unknown,
+  body: object,
   options: RunOptions,
 ): Promise<T> {
   const { signal } = options;
   // An abort must not cut this short at once: without the job's id, nothing could cancel it.
-  const { id } = await withGrace(signal, CANCEL_TIMEOUT_MS, (late) => {
-    const headers = { 'idempotency-key': randomUUID() };
-    return api.call<{ id: string }>('POST', 'jobs', { body, headers, signal: late });
-  });
+  const id = await withGrace(signal, CANCEL_TIMEOUT_MS, (late) => startJob(api, body, late));
   try {
-    const status = await follow(api, id, options);
-    if (status.resultBytes === undefined) throw errorOf(status);
-    if (status.result !== undefined) return status.result as T;
-    return await api.call<T>('GET', `jobs/${id}/result`, { signal });
+    return JSON.parse(await resultJson(api, await followJob(api, id, options), signal)) as T;
   } catch (error) {
     if (!signal.aborted) throw error;
     const timeout = AbortSignal.timeout(CANCEL_TIMEOUT_MS);
@@ -36,22 +30,55 @@ export async function runRemoteJob<T>(
   }
 }
 
+/** Gives the job's id. However often the request is resent, it makes one job. */
+export async function startJob(
+  api: ApiClient,
+  body: object,
+  signal?: AbortSignal,
+): Promise<string> {
+  const headers = { 'idempotency-key': randomUUID() };
+  return (await api.call<{ id: string }>('POST', 'jobs', { body, headers, signal })).id;
+}
+
 /** Polls until the job has ended, passing on its events and what it prints. */
-async function follow(api: ApiClient, id: string, { signal, onPrint, onEvent }: RunOptions) {
+export async function followJob(
+  api: ApiClient,
+  id: string,
+  options: RunOptions,
+): Promise<JobStatus> {
+  const { signal } = options;
   const start = performance.now();
   for (let wait = FIRST_WAIT_SECONDS, position = 0; ; wait = 0) {
     const status = await api.call<JobStatus>('GET', `jobs/${id}?wait=${wait}`, { signal });
-    while (position < status.logEnd) {
-      const page = await api.call<LogPage>('GET', `jobs/${id}/logs?from=${position}`, { signal });
-      for (const entry of page.entries) onPrint(entry);
-      for (const event of page.events) onEvent?.(event);
-      position = page.next;
-    }
+    position = await passOnLog(api, status, position, options);
     if (hasEnded(status)) return status;
     await pause(Math.min((performance.now() - start) / 10, MAX_POLL_INTERVAL_MS), signal);
   }
 }
 
-function errorOf({ id, error }: JobStatus): Error {
-  return error ? reviveError(error) : new BackendError(`Job ${id} was cancelled through the API.`);
+/** Gives the position that it has read up to. */
+export async function passOnLog(
+  api: ApiClient,
+  { id, logEnd }: JobStatus,
+  from: number,
+  { signal, onPrint, onEvent }: RunOptions,
+): Promise<number> {
+  let position = from;
+  while (position < logEnd) {
+    const page = await api.call<LogPage>('GET', `jobs/${id}/logs?from=${position}`, { signal });
+    for (const entry of page.entries) onPrint(entry);
+    for (const event of page.events) onEvent?.(event);
+    position = page.next;
+  }
+  return position;
+}
+
+export async function resultJson(
+  api: ApiClient,
+  { id, error, result, resultBytes }: JobStatus,
+  signal?: AbortSignal,
+): Promise<string> {
+  if (result !== undefined) return JSON.stringify(result);
+  if (resultBytes !== undefined) return api.text('GET', `jobs/${id}/result`, { signal });
+  throw error ? reviveError(error) : new BackendError(`Job ${id} was cancelled through the API.`);
 }

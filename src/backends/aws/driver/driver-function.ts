@@ -9,6 +9,7 @@ import type { Deadline, DriverEvent, QuickAnswer } from '../wire/events.ts';
 import type { Plan } from '../wire/http.ts';
 import { pack, unpack } from '../wire/parcel.ts';
 import { endingOf } from './ending.ts';
+import type { ProgramRunner } from './program-runner.ts';
 import { runJobOnce } from './run-job.ts';
 
 /** The api function passes the reply on, escaped once more, within its own 6 MiB. */
@@ -22,6 +23,7 @@ export interface DriverServices {
     request: DriverRequest,
     options: RunOptions,
   ) => Promise<DriverReply>;
+  readonly runProgram: ProgramRunner;
 }
 
 /** The driver function's handler. */
@@ -29,6 +31,7 @@ export function driverFunction({
   store,
   registry,
   handle,
+  runProgram,
 }: DriverServices): (event: DriverEvent, deadline: Deadline) => Promise<QuickAnswer | void> {
   const carryOut = async ({ appId, request }: Plan, options: RunOptions) =>
     handle(appId, await unpack(request, store), options);
@@ -45,9 +48,11 @@ export function driverFunction({
 
   return (event, deadline) => {
     if (event.kind === 'quick-call') return answerQuickly(event.plan);
-    const { jobId, plan } = event;
+    const { jobId } = event;
     return runJobOnce({ jobId, store, registry, deadline }, async (options) =>
-      endingOf(await carryOut(plan, options)),
+      event.kind === 'job'
+        ? endingOf(await carryOut(event.plan, options))
+        : { state: 'succeeded', json: await runProgram(jobId, event.order, options) },
     );
   };
 }

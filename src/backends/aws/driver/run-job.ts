@@ -10,6 +10,7 @@ import type { JobRegistry } from '../jobs/job-registry.ts';
 import { keepResult } from '../jobs/job-result.ts';
 import { checkingEvery } from '../timing.ts';
 import type { Deadline } from '../wire/events.ts';
+import type { WorkEnding } from './ending.ts';
 import { Lease } from './lease.ts';
 
 const HEARTBEAT_MS = 1000;
@@ -30,7 +31,7 @@ export interface JobContext {
  */
 export async function runJobOnce(
   { jobId, store, registry, deadline }: JobContext,
-  work: (options: RunOptions) => Promise<Ending>,
+  work: (options: RunOptions) => Promise<WorkEnding>,
 ): Promise<void> {
   const lease = new Lease(registry, jobId);
   if (!(await lease.claim())) return;
@@ -53,8 +54,8 @@ export async function runJobOnce(
   async function workToAnEnding(): Promise<Ending> {
     try {
       const onPrint = log.append.bind(log);
-      const { result, ...ending } = await work({ signal: stop.signal, onPrint, onEvent });
-      return { ...ending, ...(await keepResult(store, jobId, result)) };
+      const { json, ...ending } = await work({ signal: stop.signal, onPrint, onEvent });
+      return { ...ending, ...(await keepResult(store, jobId, json)) };
     } catch (error) {
       return { state: 'failed', error: reportError(error) };
     }
@@ -73,7 +74,7 @@ export async function runJobOnce(
 
 function outOfTime(): Error {
   return new BackendError(
-    "The action ran past the driver function's time limit. Run more tasks at once, or split the " +
-      'work into shorter actions with persist() between them.',
+    "The job ran past the driver function's time limit. Run more tasks at once, or use " +
+      '"flashover run", under which each action has that long.',
   );
 }

@@ -12,6 +12,12 @@ const CHUNKS_PER_PAGE = 24;
 /** API Gateway's response escapes a page once more, and must stay under Lambda's 6 MiB. */
 const MAX_PAGE_BYTES = 2.5 * 2 ** 20;
 const CHARACTERS_PER_ENTRY = 8;
+/** A loop that prints for ever must exhaust neither the driver's memory nor the account. */
+const MAX_CHARACTERS = 100_000_000;
+const CUT_SHORT: Printed = {
+  stream: 'stderr',
+  text: `\n[The log keeps no more than ${MAX_CHARACTERS} characters. Save large output to files.]\n`,
+};
 
 interface Chunk {
   readonly format: typeof RECORD_FORMAT;
@@ -25,6 +31,7 @@ export class JobLogWriter {
   readonly #jobId: string;
   readonly #unwritten: { chunk: Chunk; room: number }[] = [];
   #end = 0;
+  #characters = 0;
 
   constructor(store: ObjectStore, jobId: string) {
     this.#store = store;
@@ -36,7 +43,10 @@ export class JobLogWriter {
     return this.#end;
   }
 
-  append({ stream, text }: Printed): void {
+  append(printed: Printed): void {
+    if (this.#characters > MAX_CHARACTERS) return;
+    this.#characters += printed.text.length + CHARACTERS_PER_ENTRY;
+    const { stream, text } = this.#characters > MAX_CHARACTERS ? CUT_SHORT : printed;
     for (const piece of pieces(text)) {
       this.#chunkWithRoom(piece.length).entries.push({ stream, text: piece });
     }

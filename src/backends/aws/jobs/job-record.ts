@@ -29,10 +29,10 @@ export type Ending = Pick<JobStatus, 'error' | 'result' | 'resultBytes'> & {
   readonly state: 'succeeded' | 'failed' | 'cancelled';
 };
 
-export function queued(id: string, now: number): JobRecord {
+export function queued(id: string, name: string, now: number): JobRecord {
   return {
     format: RECORD_FORMAT,
-    status: { id, state: 'queued', submittedAt: timestamp(now), logEnd: 0 },
+    status: { id, name, state: 'queued', submittedAt: timestamp(now), logEnd: 0 },
     leaseEnd: now + MAX_QUEUED_SECONDS * 1000 + LEASE_MS,
   };
 }

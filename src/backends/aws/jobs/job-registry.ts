@@ -40,8 +40,8 @@ export class JobRegistry {
   }
 
   /** Records a job as queued, unless it has a record already. */
-  async register(id: string): Promise<JobStatus> {
-    return (await this.#createOrRead(recordKey(id), queued(id, this.#now()))).status;
+  async register(id: string, name: string): Promise<JobStatus> {
+    return (await this.#createOrRead(recordKey(id), queued(id, name, this.#now()))).status;
   }
 
   async status(id: string): Promise<JobStatus | undefined> {

@@ -1,3 +1,4 @@
+import type { SparkOptions } from '../../../application/settings.ts';
 import type { DriverReply } from '../../../plan/driver-protocol.ts';
 import type { Printed, TaskOutcome, TaskRequest } from '../../../plan/task.ts';
 import type { ErrorReport } from '../../../support/errors.ts';
@@ -6,8 +7,20 @@ import type { Parcel } from './parcel.ts';
 
 /** From the api function to the driver function. A job's is asynchronous, and may come twice. */
 export type DriverEvent =
-  | { readonly kind: 'job'; readonly jobId: string; readonly plan: Plan }
-  | { readonly kind: 'quick-call'; readonly plan: Plan };
+  (JobWork & { readonly jobId: string }) | { readonly kind: 'quick-call'; readonly plan: Plan };
+
+/** One action of a program that runs elsewhere, or a whole program. */
+export type JobWork =
+  | { readonly kind: 'job'; readonly plan: Plan }
+  | { readonly kind: 'program'; readonly order: ProgramOrder };
+
+export interface ProgramOrder {
+  readonly appId: string;
+  /** A job that was deployed with the stack, or one in its bucket. */
+  readonly program: { readonly name: string } | { readonly key: string };
+  readonly args: readonly string[];
+  readonly options: Omit<SparkOptions, 'master' | 'taskMemoryMb'>;
+}
 
 export type QuickAnswer =
   | { readonly status: 'replied'; readonly reply: Parcel<DriverReply> }

@@ -8,6 +8,8 @@ import type { Parcel } from './parcel.ts';
 /** A body travels on in the driver's event, which Lambda limits to 1 MiB. */
 export const MAX_BODY_BYTES = 256 * 1024;
 
+export const MAX_NAME_LENGTH = 200;
+
 /** The library's request to the driver. Private: it changes with `PROTOCOL_VERSION`. */
 export interface Plan {
   readonly version: number;
@@ -27,6 +29,7 @@ export function hasEnded({ state }: { readonly state: JobState }): boolean {
 /** Progress is there once a driver has reported any. */
 export interface JobStatus extends Partial<ProgressReport> {
   readonly id: string;
+  readonly name: string;
   readonly state: JobState;
   readonly submittedAt: string;
   readonly startedAt?: string;
@@ -36,8 +39,19 @@ export interface JobStatus extends Partial<ProgressReport> {
   readonly error?: ErrorReport;
   /** Set once there is a result. An action whose task failed has one too: it says which. */
   readonly resultBytes?: number;
-  /** The result itself, if it is small. */
+  /** The result itself, if it is small and has no integer that parsing would round. */
   readonly result?: unknown;
+}
+
+export type JobSummary = Pick<
+  JobStatus,
+  'id' | 'name' | 'state' | 'submittedAt' | 'startedAt' | 'endedAt' | 'cost'
+>;
+
+export interface JobPage {
+  readonly jobs: readonly JobSummary[];
+  /** What to pass as `after` for the next page, if there is one. */
+  readonly next?: string;
 }
 
 export interface LogPage {

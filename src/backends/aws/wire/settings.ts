@@ -3,6 +3,8 @@ import { BackendError } from '../../../support/errors.ts';
 /** The environment variables through which the stack configures its functions. */
 export type Setting =
   | 'FLASHOVER_BUCKET'
+  | 'FLASHOVER_STACK'
+  | 'FLASHOVER_JOBS'
   | 'FLASHOVER_DRIVER_FUNCTION'
   | 'FLASHOVER_TASK_FUNCTION'
   | 'FLASHOVER_TASK_MEMORY_MB'
@@ -12,6 +14,11 @@ export function setting(name: Setting | 'AWS_LAMBDA_FUNCTION_MEMORY_SIZE'): stri
   const value = process.env[name];
   if (!value) throw new BackendError(`${name} is not set. Deploy the stack again.`);
   return value;
+}
+
+/** Where a named job is, among the driver function's files. */
+export function namedJobFile(name: string): string {
+  return `jobs/${name}.json`;
 }
 
 /** The stack output by which a client finds the API. */

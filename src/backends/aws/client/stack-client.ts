@@ -1,0 +1,76 @@
+import { PROTOCOL_VERSION } from '../../../plan/driver-protocol.ts';
+import type { RunOptions } from '../../../plan/task.ts';
+import { appFolder, newApplicationId } from '../../../store/layout.ts';
+import type { ProgramOrder } from '../wire/events.ts';
+import type { JobPage, JobStatus } from '../wire/http.ts';
+import { ApiClient } from './api-client.ts';
+import { checkMaster, findApi } from './find-api.ts';
+import { presignedUrl, putPresigned } from './presigned.ts';
+import { followJob, passOnLog, resultJson, startJob } from './remote-job.ts';
+
+export interface ProgramSubmission extends Pick<ProgramOrder, 'args' | 'options'> {
+  readonly name: string;
+}
+
+/** A stack's jobs, as the command line deals with them. */
+export class StackClient {
+  readonly #api: ApiClient;
+
+  private constructor(api: ApiClient) {
+    this.#api = api;
+  }
+
+  static async connect(master: string): Promise<StackClient> {
+    checkMaster(master);
+    return new StackClient(new ApiClient(await findApi(master)));
+  }
+
+  /** Gives the new job's id. */
+  async submit(bundled: Uint8Array, submission: ProgramSubmission): Promise<string> {
+    const appId = newApplicationId();
+    const key = `${appFolder('code', appId)}/program`;
+    await putPresigned(await presignedUrl(this.#api, 'uploads', appId, key), bundled);
+    const program = { version: PROTOCOL_VERSION, appId, key };
+    return startJob(this.#api, { ...submission, program });
+  }
+
+  async list(count: number): Promise<JobPage['jobs']> {
+    const jobs: JobPage['jobs'][number][] = [];
+    for (let after = ''; jobs.length < count;) {
+      const limit = Math.min(count - jobs.length, 100);
+      const page = await this.#api.call<JobPage>('GET', `jobs?limit=${limit}${after}`);
+      jobs.push(...page.jobs);
+      if (page.next === undefined) break;
+      after = `&after=${page.next}`;
+    }
+    return jobs;
+  }
+
+  status(id: string): Promise<JobStatus> {
+    return this.#api.call('GET', `jobs/${asSegment(id)}`);
+  }
+
+  cancel(id: string): Promise<JobStatus> {
+    return this.#api.call('DELETE', `jobs/${asSegment(id)}`);
+  }
+
+  /** Passes on what the job has printed so far. */
+  async readLog(id: string, options: RunOptions): Promise<void> {
+    await passOnLog(this.#api, await this.status(id), 0, options);
+  }
+
+  /** Passes on what the job prints until it has ended. */
+  follow(id: string, options: RunOptions): Promise<JobStatus> {
+    return followJob(this.#api, asSegment(id), options);
+  }
+
+  /** Throws the job's error, if it has no result. */
+  resultJson(status: JobStatus): Promise<string> {
+    return resultJson(this.#api, status);
+  }
+}
+
+/** What a user types for an id must not turn into another route. No real id has these in it. */
+function asSegment(id: string): string {
+  return id.replace(/[^\w-]/g, '_') || '_';
+}

@@ -1,0 +1,116 @@
+import { escapeGlob } from '../../../files/glob.ts';
+import { listFiles } from '../../../files/listing.ts';
+import { OutputFolder, stagedAddress } from '../../../files/output-folder.ts';
+import type { DriverRequest, InputFile, JobOutcome } from '../../../plan/driver-protocol.ts';
+import type { Job } from '../../../plan/job.ts';
+import { FolderStore } from '../../../store/folder-store.ts';
+import { baseName, type ByteRange } from '../../../store/object-store.ts';
+import { Storage, type Address } from '../../../store/storage.ts';
+import { getOrCreate, indices } from '../../../support/collections.ts';
+import { mapConcurrently } from '../../../support/concurrency.ts';
+import { inputKey, PIECE_BYTES, writtenPrefix } from './keys.ts';
+
+type InputPaths = Omit<DriverRequest<'list'>, 'call'>;
+
+const LOCAL_ROOT = 'file:///';
+const IN_FLIGHT = 6;
+/** Stands where an attempt's id does in the name of a staged file. */
+const DOWNLOAD = 'download';
+
+/** The stack, as far as one request of the application's needs it. */
+export interface Remote {
+  readonly signal: AbortSignal;
+  upload(key: string, bytes: Uint8Array): Promise<void>;
+  download(key: string, range: ByteRange): Promise<Uint8Array>;
+  list(inputs: InputPaths): Promise<readonly InputFile[]>;
+  run(job: Job): Promise<JobOutcome>;
+}
+
+/** Lets a cloud master use this machine's files: the client's side of `mirroredFiles`. */
+export class LocalFiles {
+  readonly #appId: string;
+  readonly #disk = new FolderStore('/');
+  readonly #storage = new Storage(this.#disk, { file: () => this.#disk });
+  readonly #uploads = new Map<string, Promise<void>>();
+
+  constructor(appId: string) {
+    this.#appId = appId;
+  }
+
+  /** Lists local paths here, and uploads each version of a file once. */
+  async list(inputs: InputPaths, remote: Remote): Promise<readonly InputFile[]> {
+    if (!inputs.patterns.some(isLocal)) return remote.list(inputs);
+    const lists = await mapConcurrently(inputs.patterns, IN_FLIGHT, (pattern) => {
+      const one = { ...inputs, patterns: [pattern] };
+      return isLocal(pattern) ? listFiles(this.#storage, one.patterns) : remote.list(one);
+    });
+    const files = lists.flat();
+    const pieces = files
+      .filter(({ address }) => isLocal(address))
+      .flatMap((file) =>
+        indices(Math.floor(file.size / PIECE_BYTES) + 1).map((i) => ({ file, i })),
+      );
+    await mapConcurrently(pieces, IN_FLIGHT, ({ file, i }) => this.#uploadOnce(file, i, remote));
+    return files;
+  }
+
+  /** Brings a job's files to its output folder, if that is local, by the rules of a local save. */
+  async run(job: Job, remote: Remote): Promise<JobOutcome> {
+    const { outputFolder } = job;
+    if (outputFolder === undefined || !isLocal(outputFolder)) return remote.run(job);
+    const output = await OutputFolder.claim(this.#storage, outputFolder);
+    try {
+      const outcome = await remote.run(job);
+      if (outcome.status === 'succeeded') {
+        const files = await remote.list({ patterns: [escapeGlob(outputFolder)] });
+        const stage = (file: InputFile) => this.#stage(file, outputFolder, remote);
+        await output.publish(await mapConcurrently(files, IN_FLIGHT, stage));
+      } else {
+        await output.abandon();
+      }
+      return outcome;
+    } catch (error) {
+      await output.abandon();
+      throw error;
+    }
+  }
+
+  async #uploadOnce({ address, version }: InputFile, piece: number, remote: Remote): Promise<void> {
+    remote.signal.throwIfAborted();
+    const key = inputKey(this.#appId, pathOf(address), version, piece);
+    const range = { start: piece * PIECE_BYTES, end: (piece + 1) * PIECE_BYTES };
+    try {
+      await getOrCreate(this.#uploads, key, async () =>
+        remote.upload(key, await this.#disk.get(pathOf(address), { range, version })),
+      );
+    } catch (error) {
+      this.#uploads.delete(key);
+      throw error;
+    }
+  }
+
+  async #stage({ address, size }: InputFile, folder: Address, remote: Remote) {
+    const name = baseName(address);
+    const key = writtenPrefix(this.#appId) + pathOf(address);
+    const staged = await this.#disk.upload(pathOf(stagedAddress(folder, DOWNLOAD, name)));
+    try {
+      for (let start = 0; start < size; start += PIECE_BYTES) {
+        remote.signal.throwIfAborted();
+        await staged.write(await remote.download(key, { start, end: start + PIECE_BYTES }));
+      }
+      await staged.complete();
+    } catch (error) {
+      await staged.abort();
+      throw error;
+    }
+    return { attemptId: DOWNLOAD, name };
+  }
+}
+
+function isLocal(address: Address): boolean {
+  return address.startsWith(LOCAL_ROOT);
+}
+
+function pathOf(address: Address): string {
+  return address.slice(LOCAL_ROOT.length);
+}

@@ -1,0 +1,47 @@
+// The commands that look after the jobs of a deployed stack.
+import { Command } from 'commander';
+import { connectToStack, positiveInteger, stackOption } from './flags.ts';
+import { printingOutput } from './output.ts';
+import { describeJobs, describeStatus } from './reports.ts';
+
+interface Flags {
+  readonly master: string;
+  readonly json?: boolean;
+}
+
+const stackCommand = (name: string, description: string): Command =>
+  new Command(name).description(description).addOption(stackOption());
+
+const aboutJob = (name: string, description: string): Command =>
+  stackCommand(name, description).argument('<id>', 'from "flashover jobs" or "flashover submit"');
+
+export const jobsCommand = stackCommand('jobs', "list a stack's jobs, newest first")
+  .option('-n, --limit <count>', 'how many to list', positiveInteger, 20)
+  .option('--json', 'print them as JSON')
+  .action(async ({ master, json, limit }: Flags & { limit: number }) => {
+    const jobs = await (await connectToStack(master)).list(limit);
+    console.log(json ? JSON.stringify(jobs) : describeJobs(jobs));
+  });
+
+export const statusCommand = aboutJob('status', "show a job's state, stages, error and cost")
+  .option('--json', 'print all of its status as JSON, with its result if that is small')
+  .action(async (id: string, { master, json }: Flags) => {
+    const status = await (await connectToStack(master)).status(id);
+    console.log(json ? JSON.stringify(status) : describeStatus(status));
+  });
+
+export const logsCommand = aboutJob('logs', 'print what a job and its tasks have printed')
+  .option('-f, --follow', 'go on until the job ends')
+  .action(async (id: string, { master, follow }: Flags & { follow?: boolean }) => {
+    const stack = await connectToStack(master);
+    await (follow ? stack.follow(id, printingOutput) : stack.readLog(id, printingOutput));
+  });
+
+export const cancelCommand = aboutJob('cancel', 'stop a job and its tasks').action(
+  async (id: string, { master }: Flags) => {
+    const { state } = await (await connectToStack(master)).cancel(id);
+    console.log(
+      state === 'cancelled' ? `Job ${id} is cancelled.` : `Job ${id} had already ${state}.`,
+    );
+  },
+);

@@ -1,0 +1,36 @@
+import { constants } from 'node:os';
+import { basename } from 'node:path';
+import { Command } from 'commander';
+import { connectToStack, stackOption, takingJobModule, type JobFlags } from './flags.ts';
+import { printingOutput, printJsonResult } from './output.ts';
+import { describeCost } from './reports.ts';
+
+interface SubmitFlags extends JobFlags {
+  readonly master: string;
+  readonly detach?: boolean;
+}
+
+export const submitCommand = takingJobModule(new Command('submit'))
+  .description('run a job module wholly on a deployed stack, and print what it returns')
+  .addOption(stackOption())
+  .option('-d, --detach', "print the job's id, and do not wait for it")
+  .addHelpText('after', '\nExample:\n  flashover submit page-rank.ts s3://my-data/links.txt 10')
+  .action(submit);
+
+async function submit(path: string, args: string[], flags: SubmitFlags): Promise<void> {
+  const { master, detach, ...options } = flags;
+  const { bundleJobModule } = await import('../job-module/bundle.ts');
+  const program = await bundleJobModule(path);
+  const stack = await connectToStack(master);
+  const id = await stack.submit(program, { name: basename(path), args, options });
+  if (detach) return console.log(id);
+
+  process.once('SIGINT', () => {
+    console.error(`\nThe job runs on. To stop it: flashover cancel ${id} --master ${master}`);
+    process.exit(128 + constants.signals.SIGINT);
+  });
+  console.error(`Submitted job ${id}. It runs on if you leave.`);
+  const status = await stack.follow(id, printingOutput);
+  if (status.cost) console.error(`Cost: ${describeCost(status.cost)}`);
+  printJsonResult(await stack.resultJson(status));
+}
