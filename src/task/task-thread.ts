@@ -18,6 +18,7 @@ import {
 /** Most records die young. A larger nursery lets them, instead of promoting them. */
 const YOUNG_SHARE = 1 / 8;
 const MAX_YOUNG_MB = 96;
+const PROFILER_FLAG = /^--(cpu|heap)-prof(-(dir|interval)=.*)?$/;
 
 interface RunningTask {
   readonly services: HostServices;
@@ -42,8 +43,8 @@ export class TaskThread {
     this.#worker = new Worker(path, {
       workerData: setup,
       transferList: [port],
-      // The program's loaders have no work in a task, and would slow its start.
-      execArgv: [],
+      // The program's loaders have no work in a task, and would slow its start. Its profiler has.
+      execArgv: process.execArgv.filter((flag) => PROFILER_FLAG.test(flag)),
       resourceLimits: {
         maxOldGenerationSizeMb: memoryMb,
         maxYoungGenerationSizeMb: Math.min(MAX_YOUNG_MB, memoryMb * YOUNG_SHARE),
