@@ -1,0 +1,5 @@
+import type { SparkContext } from 'flashover';
+
+export default function (sc: SparkContext, [tasks]: string[]): Promise<number> {
+  return sc.parallelize([], Number(tasks)).count();
+}
