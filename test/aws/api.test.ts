@@ -141,6 +141,7 @@ test.each([
   ['GET', 'jobs?limit=0', undefined, 400, '"limit" in the query'],
   ['GET', 'jobs?after=../x', undefined, 400, 'previous page'],
   ['GET', `${UNKNOWN}?wait=soon`, undefined, 400, '"wait" in the query'],
+  ['GET', `${UNKNOWN}?wait=29`, undefined, 400, '"wait" in the query'],
   ['GET', `${UNKNOWN}/logs?from=-1`, undefined, 400, '"from" in the query'],
   ['GET', UNKNOWN, 'a body', 404, 'no job with this id'],
   ['GET', `${UNKNOWN}/result`, undefined, 404, 'no job with this id'],

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Duration, Stack, Validations } from 'aws-cdk-lib';
 import { Match, Template } from 'aws-cdk-lib/assertions';
@@ -43,6 +43,10 @@ describe('by default', () => {
       expect(MemorySize).toBeLessThanOrEqual(3008);
       expect(ReservedConcurrentExecutions).toBeUndefined();
     }
+  });
+
+  test('the api function ends before API Gateway gives up on it', () => {
+    expect(handlers(synth()).at(-1).Timeout).toBeLessThan(29);
   });
 
   test('every method of the API needs IAM authorization', () => {
@@ -218,20 +222,19 @@ describe('cdk-nag', () => {
   });
 });
 
-test('each function is bundled with no Docker and no native addon', () => {
+test('each function is bundled with its own AWS SDK, no Docker and no native addon', () => {
   const app = testApp({ bundle: true });
-  const jobs = { count: 'examples/word-count.ts' };
-  const assets = handlers(Template.fromStack(new FlashoverStack(app, 'Test', { jobs }))).map(
-    ({ Code }) =>
-      readdirSync(join(app.outdir, `asset.${Code.S3Key.replace('.zip', '')}`), {
-        recursive: true,
-      }).sort(),
+  const stack = new FlashoverStack(app, 'Test', { jobs: { count: 'examples/word-count.ts' } });
+  const assets = handlers(Template.fromStack(stack)).map(({ Code }) =>
+    join(app.outdir, `asset.${Code.S3Key.replace('.zip', '')}`),
   );
-  expect(assets).toEqual([
-    ['index.mjs', 'thread.mjs'],
-    ['index.mjs', 'jobs', 'jobs/count.json', 'program-thread.mjs'],
-    ['index.mjs'],
-  ]);
+  const [task, driver, api] = assets.map((asset) => readdirSync(asset, { recursive: true }).sort());
+  expect(task).toEqual(['index.mjs', 'thread.mjs']);
+  expect(driver).toEqual(['index.mjs', 'jobs', 'jobs/count.json', 'program-thread.mjs']);
+  expect(api).toEqual(['index.mjs']);
+  for (const asset of assets) {
+    expect(readFileSync(join(asset, 'index.mjs'), 'utf8')).not.toMatch(/^import .*"@aws-sdk\//m);
+  }
 });
 
 test('a named job that does not compile fails the synth, with its line', () => {
