@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url';
+import { appStore } from '../src/backends/aws/driver/app-store.ts';
 import { mirroredFiles } from '../src/backends/aws/local-files/mirror.ts';
 import { openStackBucket } from '../src/backends/aws/stack-bucket.ts';
 import { taskFunction } from '../src/backends/aws/task/task-function.ts';
@@ -11,7 +12,8 @@ const HEAP_SHARE = 0.75;
 
 const { store, userBuckets } = openStackBucket();
 const host = new TaskHost({
-  storage: (appId) => new Storage(store, { s3: userBuckets, file: mirroredFiles(store, appId) }),
+  storage: (appId) =>
+    new Storage(appStore(store, appId), { s3: userBuckets, file: mirroredFiles(store, appId) }),
   threadPath: fileURLToPath(new URL('thread.mjs', import.meta.url)),
   memoryMb: Math.floor(HEAP_SHARE * Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE'))),
 });
