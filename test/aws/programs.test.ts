@@ -150,3 +150,13 @@ test("maxCostUsd counts the driver's own time, and cannot be caught", async () =
   expect(error.name).toBe('CostLimitError');
   expect(cost.usd).toBeGreaterThanOrEqual(0.000005);
 });
+
+test('a flood of output is cut short, and does not cost the job its result', async () => {
+  const source =
+    "export default () => { for (let i = 0; i < 4000; i++) console.log('x'.repeat(1e4)); return 1 }";
+  const { id, call, ending } = await start({ source });
+  const { result, logEnd } = await ending;
+  expect(result).toBe(1);
+  const { entries } = (await call('GET', `jobs/${id}/logs?from=${logEnd - 10}`)).body;
+  expect(entries.at(-1).text).toContain('The log keeps no more than');
+});

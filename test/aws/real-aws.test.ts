@@ -36,7 +36,9 @@ test('a conditional write that races with another is sent again', async () => {
   const failure = (code) => `<Error><Code>${code}</Code></Error>`;
   const requests = await answering(({ method, index }, response) => {
     if (method === 'GET') return response.writeHead(404).end(failure('NoSuchKey'));
-    return index > 0 ? response.end() : response.writeHead(409).end(failure('ConditionalRequestConflict'));
+    return index > 0
+      ? response.end()
+      : response.writeHead(409).end(failure('ConditionalRequestConflict'));
   });
   const registry = new JobRegistry(new S3Documents(createS3Client(), 'bucket'));
   expect((await registry.register(registry.newId(), 'name')).state).toBe('queued');

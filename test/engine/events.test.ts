@@ -107,7 +107,11 @@ describe('maxCostUsd', () => {
   test('is shared by actions that run side by side', async () => {
     const sc = ownContext({ maxCostUsd: 0.0004 });
     const { of } = listenTo(sc);
-    const endless = () => sc.parallelize([1], 1).foreach(spin).catch((error) => error.name);
+    const endless = () =>
+      sc
+        .parallelize([1], 1)
+        .foreach(spin)
+        .catch((error) => error.name);
     const names = await Promise.all(Array.from({ length: 4 }, endless));
     expect(names).toEqual(Array(4).fill('CostLimitError'));
     expect(Math.max(...of('job-cost').map(({ cost }) => cost.usd))).toBeLessThan(0.0004);

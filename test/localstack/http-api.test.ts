@@ -51,7 +51,7 @@ test('DELETE stops an endless task and the endless program around it', async () 
   const running = async () => (await curl('GET', `jobs/${id}`)).body.stages?.[0]?.running;
   await expect.poll(running, { timeout: 120_000, interval: 500 }).toBe(1);
   expect((await curl('DELETE', `jobs/${id}`)).body.state).toBe('cancelled');
-  // The driver reports this only once the task function has answered, and the program has gone.
+  // The driver reports this only once the attempt and the program have both ended.
   await expect.poll(running, { timeout: 120_000, interval: 500 }).toBe(0);
 });
 

@@ -13,7 +13,7 @@ const CHUNKS_PER_PAGE = 24;
 const MAX_PAGE_BYTES = 2.5 * 2 ** 20;
 const CHARACTERS_PER_ENTRY = 8;
 /** A loop that prints for ever must exhaust neither the driver's memory nor the account. */
-const MAX_CHARACTERS = 100_000_000;
+const MAX_CHARACTERS = 32_000_000;
 const CUT_SHORT: Printed = {
   stream: 'stderr',
   text: `\n[The log keeps no more than ${MAX_CHARACTERS} characters. Save large output to files.]\n`,
