@@ -25,7 +25,7 @@ const project = (name, test) => ({
   },
   test: {
     name,
-    env: offlineAws,
+    env: { ...offlineAws, FLASHOVER_HISTORY: 'off' },
     // The built package is loaded by Node itself, as it is for users.
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 120_000,

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { Backend } from '../backends/backend.ts';
@@ -19,6 +20,7 @@ import { inlineBytes, type Payload } from '../store/payload.ts';
 import { getOrCreate } from '../support/collections.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { UsageError } from '../support/errors.ts';
+import type { Awaitable } from '../support/inference.ts';
 import { library } from '../task/library.ts';
 import { ancestry, checkStageDepth, codeOf, planNodes } from './job-plan.ts';
 import { JobWatch } from './job-watch.ts';
@@ -55,12 +57,14 @@ export class Application {
   readonly watch: JobWatch;
   /** For a sample that is given no seed. */
   readonly newSeed: () => bigint;
+  readonly shipper: Shipper;
   readonly #backend: Backend;
-  readonly #shipper: Shipper;
   readonly #bundles = new WeakMap<Uint8Array, Payload>();
   readonly #stop = new AbortController();
   /** Ends jobs, but unlike `#stop`, not the calls that cost next to nothing. */
   readonly #jobSignal: AbortSignal;
+  /** Ends the jobs that one call of `withSignal` starts. */
+  readonly #callersSignal = new AsyncLocalStorage<AbortSignal>();
   readonly #underWay = new Set<Promise<unknown>>();
   readonly #counters = { rdd: 0, stage: 0, snapshot: 0 };
   #removals: Promise<unknown> = Promise.resolve();
@@ -72,12 +76,14 @@ export class Application {
     this.newSeed = newSeed ?? (() => randomBytes(8).readBigInt64LE());
     this.watch = new JobWatch(settings.maxCostUsd);
     this.#jobSignal = AbortSignal.any([this.#stop.signal, this.watch.exhausted]);
-    this.#shipper = new Shipper(library, packages);
+    this.shipper = new Shipper(library, packages);
     this.#backend = backend ?? connect(this.id, settings);
     this.defaultParallelism = settings.defaultParallelism ?? this.#backend.defaultParallelism;
-    this.classes = this.#shipper.classes;
+    this.classes = this.shipper.classes;
     this.uploads = new Uploads(this.#backend, this.id);
     setMaxListeners(0, this.#stop.signal, this.#jobSignal);
+    // A host that brings its own back end reports on the jobs itself.
+    if (!backend) this.watch.reportOn(this.id, settings);
   }
 
   get isStopped(): boolean {
@@ -109,10 +115,17 @@ export class Application {
     }
   }
 
+  async withSignal<R>(signal: AbortSignal, work: () => Awaitable<R>): Promise<R> {
+    signal.throwIfAborted();
+    const either = AbortSignal.any([this.#signalForJobs, signal]);
+    setMaxListeners(0, either);
+    return this.#callersSignal.run(either, work);
+  }
+
   ship(values: readonly unknown[]): ShippedValue[] {
     if (values.length === 0) return [];
     const id = this.#counters.snapshot++;
-    const snapshot = this.#shipper
+    const snapshot = this.shipper
       .ship(values)
       .then(({ bytes, classIds }) => ({ id, classIds, payload: this.uploads.add('code', bytes) }));
     // Its failure is raised when the action comes to plan.
@@ -122,7 +135,8 @@ export class Application {
 
   async runJob(last: Planned, target: JobTarget): Promise<unknown[][]> {
     if (target.partitions.length === 0 && target.outputFolder === undefined) return [];
-    const { results, accumulated } = await this.stored.inTurn(last, () => this.#run(last, target));
+    const run = (): Promise<JobSuccess> => this.#run(last, target);
+    const { results, accumulated } = await this.stored.inTurn(last, this.#signalForJobs, run);
     for (const updates of await this.#recordsOf(accumulated)) {
       for (const [id, update] of updates as [number, unknown][]) {
         this.accumulators[id]!.absorb(update);
@@ -140,10 +154,10 @@ export class Application {
   ask<C extends DriverCall>(
     request: DriverRequest<C> & { readonly call: C },
   ): Promise<DriverReply<C>> {
-    const signal = request.call === 'run' ? this.#jobSignal : this.#stop.signal;
+    const signal = request.call === 'run' ? this.#signalForJobs : this.#stop.signal;
     const options = {
       signal,
-      onPrint: print,
+      onPrint: (printed: Printed) => this.watch.print(printed),
       onEvent: (event: JobEvent) => this.watch.note(event),
     };
     return this.#unlessStopped(() => {
@@ -154,7 +168,13 @@ export class Application {
 
   stop(): Promise<void> {
     this.#stop.abort(new UsageError('This SparkContext has been stopped. Create a new one.'));
-    return (this.#stopped ??= Promise.allSettled(this.#underWay).then(() => this.#backend.stop()));
+    return (this.#stopped ??= Promise.allSettled(this.#underWay)
+      .then(() => this.#backend.stop())
+      .finally(() => this.watch.close()));
+  }
+
+  get #signalForJobs(): AbortSignal {
+    return this.#callersSignal.getStore() ?? this.#jobSignal;
   }
 
   async #run(last: Planned, target: JobTarget): Promise<JobSuccess> {
@@ -176,14 +196,19 @@ export class Application {
     };
     checkStageDepth(job.nodes);
     await this.#unlessStopped(() => this.uploads.flush());
-    const outcome = await this.ask({ call: 'run', job });
-    if (outcome.status === 'failed') throw await taskErrorFor(outcome, this.#shipper.sites);
-    this.stored.settle(last, outcome.complete);
-    return outcome;
+    try {
+      const outcome = await this.ask({ call: 'run', job });
+      if (outcome.status === 'failed') throw await taskErrorFor(outcome, this.shipper.sites);
+      this.stored.settle(last, outcome.complete);
+      return outcome;
+    } catch (error) {
+      this.watch.noteRejection(job.stageId, error, this.#signalForJobs.aborted);
+      throw error;
+    }
   }
 
   #packages(): Code['packages'] {
-    const { bundle } = this.#shipper.packages;
+    const { bundle } = this.shipper.packages;
     return bundle && getOrCreate(this.#bundles, bundle, () => this.uploads.add('code', bundle));
   }
 
@@ -208,8 +233,4 @@ export class Application {
       this.#underWay.delete(underWay);
     }
   }
-}
-
-function print({ stream, text }: Printed): void {
-  process[stream].write(text);
 }

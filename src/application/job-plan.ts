@@ -24,6 +24,7 @@ export function planNodes(
   const positions = new Map(graph.map((planned, position) => [planned, position]));
   return graph.map((planned) => ({
     ...planned.computation,
+    label: planned.label,
     partitionCount: planned.partitionCount,
     parents: liveParents(planned).map((parent) => positions.get(parent)!),
     ...(isComplete(planned) && { wasComplete: true }),

@@ -19,16 +19,18 @@ export class RunningAction implements Action {
   readonly appId: string;
   readonly classes: ClassTable;
   readonly chosenParallelism: number | undefined;
+  readonly isDryRun: boolean;
   readonly #app: Application;
   readonly #captures: Captures;
   readonly #snapshots: Promise<StoredSnapshot>[] = [];
   readonly #proposed: Planned[] = [];
   readonly #ran = new Set<Planned>();
 
-  constructor(app: Application) {
+  constructor(app: Application, { isDryRun = false } = {}) {
     this.appId = app.id;
     this.classes = app.classes;
     this.chosenParallelism = app.settings.defaultParallelism;
+    this.isDryRun = isDryRun;
     this.#app = app;
     this.#captures = new Captures({
       ship: (values) => this.#shipAll(values),
@@ -121,6 +123,7 @@ export class RunningAction implements Action {
     const refs = functions.map(({ ref }) => ref);
     const planned = await lineage.plan({ action: this, layout, inputs, functions: refs, node });
     snapshots.push(...new Set(await Promise.all(shipped.map(({ snapshot }) => snapshot))));
+    planned.label ??= lineage.label;
     if (!lineage.mayStore) return planned;
     this.#proposed.push(planned);
     return this.#app.stored.propose(lineage, planned);

@@ -40,6 +40,11 @@ export interface SparkOptions {
    * @default yes, except for the functions given to `foreach`, `foreachPartition` and `runJob`
    */
   readonly speculation?: boolean;
+  /**
+   * Whether to show the jobs' progress on standard error, and a summary at the end.
+   * @default true on a terminal
+   */
+  readonly progress?: boolean;
 }
 
 export type Settings = SparkOptions &
@@ -47,6 +52,8 @@ export type Settings = SparkOptions &
 
 const text = (name: string, value: unknown): void =>
   demand(typeof value === 'string', name, 'a string', value);
+const trueOrFalse = (name: string, value: unknown): void =>
+  demand(typeof value === 'boolean', name, 'true or false', value);
 const atLeast = (least: number) => (name: string, value: unknown) =>
   void wholeNumber(name, value, least);
 const aboveZero = (name: string, value: unknown): void =>
@@ -60,7 +67,8 @@ const CHECKS: Record<keyof SparkOptions, (name: string, value: unknown) => void>
   maxConcurrency: atLeast(1),
   maxCostUsd: aboveZero,
   maxResultMb: aboveZero,
-  speculation: (name, value) => demand(typeof value === 'boolean', name, 'true or false', value),
+  speculation: trueOrFalse,
+  progress: trueOrFalse,
   taskMemoryMb: atLeast(32),
 };
 

@@ -1,5 +1,6 @@
 import type { Lineage, Planned } from '../lineage/lineage.ts';
 import { parentsFirst } from '../support/collections.ts';
+import { unlessAborted } from '../support/abort.ts';
 import { ancestry, live, liveParents } from './job-plan.ts';
 
 /** What an application knows of its shuffles and caches, so that each is computed once. */
@@ -49,12 +50,12 @@ export class StoredPlans {
   }
 
   /** Runs a job once no other is computing a shuffle or a cache that this one would compute. */
-  async inTurn<T>(last: Planned, runJob: () => Promise<T>): Promise<T> {
+  async inTurn<T>(last: Planned, signal: AbortSignal, runJob: () => Promise<T>): Promise<T> {
     for (;;) {
       const ids = this.#incompleteIds(last);
       const rivals = ids.flatMap((id) => this.#computing.get(id) ?? []);
       if (rivals.length > 0) {
-        await Promise.allSettled(rivals);
+        await unlessAborted(signal, Promise.allSettled(rivals));
         continue;
       }
       const job = runJob().finally(() => {

@@ -13,6 +13,10 @@ export interface Destination {
   readonly taskMemoryMb?: number;
 }
 
+export function isLocalMaster(master: string): boolean {
+  return /^local(\[|$)/.test(master);
+}
+
 export function connect(appId: string, { master, appName, taskMemoryMb }: Destination): Backend {
   const local = /^local(?:\[([1-9]\d*|\*)\])?$/.exec(master);
   if (local) {

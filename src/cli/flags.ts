@@ -6,13 +6,19 @@ import { UsageError } from '../support/errors.ts';
 export type JobFlags = Pick<
   SparkOptions,
   'master' | 'maxCostUsd' | 'maxConcurrency' | 'maxTaskAttempts' | 'defaultParallelism'
->;
+> & { readonly quiet?: boolean };
 
 /** Gives a command the arguments and options that `run` and `submit` share. */
 export function takingJobModule(command: Command): Command {
-  return command
+  return runningJobs(command)
     .argument('<job>', 'a TypeScript or JavaScript file whose default export takes (sc, args)')
-    .argument('[args...]', "the job's arguments; put -- before any that start with a dash")
+    .argument('[args...]', "the job's arguments; put -- before any that start with a dash");
+}
+
+/** Gives a command the options in `JobFlags`, but for the master. */
+export function runningJobs(command: Command): Command {
+  return command
+    .option('-q, --quiet', 'show no progress')
     .option('--max-cost-usd <dollars>', 'fail once the job has cost this much', positiveNumber)
     .option('--max-concurrency <tasks>', 'the most tasks to run at once', positiveInteger)
     .option('--max-task-attempts <n>', 'how often a task may fail (default: 4)', positiveInteger)
@@ -21,6 +27,13 @@ export function takingJobModule(command: Command): Command {
       'the partition count where none is given',
       positiveInteger,
     );
+}
+
+export function masterOption(): Option {
+  return new Option(
+    '--master <master>',
+    'where tasks run (default: FLASHOVER_MASTER, else local[*])',
+  );
 }
 
 export function stackOption(): Option {

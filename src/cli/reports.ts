@@ -1,6 +1,7 @@
 import type { JobStatus, JobSummary } from '../backends/aws/wire/http.ts';
-import { formatUsd } from '../metrics/cost.ts';
 import type { Cost } from '../plan/metrics.ts';
+import { printable } from '../support/printable.ts';
+import { formatUsd } from '../support/quantities.ts';
 
 type Row = readonly (string | number)[];
 
@@ -43,7 +44,7 @@ export function describeStatus(status: JobStatus): string {
   return [
     table(facts),
     ...(progress.length > 0 ? [table([['STAGE', 'DONE', 'RUNNING', 'FAILED'], ...progress])] : []),
-    ...(error ? [`${error.name}: ${error.message}`.split('\n').map(inert).join('\n')] : []),
+    ...(error ? [`${error.name}: ${error.message}`.split('\n').map(printable).join('\n')] : []),
   ].join('\n\n');
 }
 
@@ -54,13 +55,8 @@ function timeTaken({ startedAt, endedAt }: JobSummary): string {
 }
 
 function table(rows: readonly Row[]): string {
-  const texts = rows.map((row) => row.map((cell) => inert(String(cell))));
+  const texts = rows.map((row) => row.map((cell) => printable(String(cell))));
   const widths = texts[0]!.map((_, i) => texts.reduce((w, row) => Math.max(w, row[i]!.length), 0));
   const line = (row: string[]) => row.map((text, i) => text.padEnd(widths[i]!)).join('  ');
   return texts.map((row) => line(row).trimEnd()).join('\n');
-}
-
-/** Another submitter chose a job's name, which must not get to command the reader's terminal. */
-function inert(text: string): string {
-  return text.replace(/\p{Cc}/gu, '\uFFFD');
 }

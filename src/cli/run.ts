@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { Command } from 'commander';
 import { SparkContext } from '../rdd/spark-context.ts';
-import { takingJobModule, type JobFlags } from './flags.ts';
+import { masterOption, takingJobModule, type JobFlags } from './flags.ts';
 import { printResult } from './output.ts';
 import { describeCost } from './reports.ts';
 
@@ -11,15 +11,15 @@ interface RunFlags extends JobFlags {
 
 export const runCommand = takingJobModule(new Command('run'))
   .description('run a job module here, and print what it returns (as JSON when piped)')
-  .option('--master <master>', 'where tasks run (default: FLASHOVER_MASTER, else local[*])')
-  .option('--cost', 'report what it cost, or would on AWS (default: only on a terminal)')
+  .addOption(masterOption())
+  .option('--cost', 'itemize what it cost, or would on AWS')
   .addHelpText('after', "\nExample:\n  flashover run word-count.ts 'books/*.txt'")
   .action(run);
 
 async function run(path: string, args: string[], flags: RunFlags): Promise<void> {
-  const { cost: reportsCost = process.stderr.isTTY, ...options } = flags;
+  const { cost: reportsCost, quiet, ...options } = flags;
   // The workers start while the job compiles.
-  const sc = new SparkContext({ ...options, appName: path });
+  const sc = new SparkContext({ ...options, appName: path, progress: !quiet });
   const interruption = stopOnSignals(sc);
   try {
     const { loadJobModule } = await import('../job-module/load.ts');

@@ -1,6 +1,8 @@
 import { constants } from 'node:os';
 import { basename } from 'node:path';
 import { Command } from 'commander';
+import type { JobEvent } from '../plan/events.ts';
+import { ProgressDisplay } from '../progress/progress-display.ts';
 import { connectToStack, stackOption, takingJobModule, type JobFlags } from './flags.ts';
 import { printingOutput, printJsonResult } from './output.ts';
 import { describeCost } from './reports.ts';
@@ -18,7 +20,7 @@ export const submitCommand = takingJobModule(new Command('submit'))
   .action(submit);
 
 async function submit(path: string, args: string[], flags: SubmitFlags): Promise<void> {
-  const { master, detach, ...options } = flags;
+  const { master, detach, quiet, ...options } = flags;
   const { bundleJobModule } = await import('../job-module/bundle.ts');
   const program = await bundleJobModule(path);
   const stack = await connectToStack(master);
@@ -29,8 +31,12 @@ async function submit(path: string, args: string[], flags: SubmitFlags): Promise
     console.error(`\nThe job runs on. To stop it: flashover cancel ${id} --master ${master}`);
     process.exit(128 + constants.signals.SIGINT);
   });
-  console.error(`Submitted job ${id}. It runs on if you leave.`);
-  const status = await stack.follow(id, printingOutput);
-  if (status.cost) console.error(`Cost: ${describeCost(status.cost)}`);
+  if (!quiet) console.error(`Submitted job ${id}. It runs on if you leave.`);
+  const display = quiet ? undefined : new ProgressDisplay({ isEstimate: false });
+  const onEvent = (event: JobEvent): void => display?.note(event);
+  const status = await stack
+    .follow(id, { ...printingOutput, onEvent })
+    .finally(() => display?.close());
+  if (status.cost && !quiet) console.error(`Cost: ${describeCost(status.cost)}`);
   printJsonResult(await stack.resultJson(status));
 }

@@ -77,8 +77,8 @@ export function intersection(left: Lineage, right: Lineage, placing: Placing): L
 /** The left side's own partitioner places pairs by their keys, so it stays where it is. */
 export function subtract(left: Lineage, right: Lineage, chosen: Placing): Lineage {
   const placing: Placing = async (inputs, action) => {
-    const partitioner = await chosen(inputs, action);
-    if (partitioner instanceof KeyRanges) await partitioner.sample(action);
+    let partitioner = await chosen(inputs, action);
+    if (partitioner instanceof KeyRanges) partitioner = await partitioner.sampled(action);
     const isOwn = placeAlike(inputs[0]!.partitioner, partitioner);
     return isOwn ? new WholePairPartitioner(partitioner) : partitioner;
   };

@@ -25,8 +25,8 @@ export function exchange(
     layoutInputs: [parent, ...deciders],
     mayStore: true,
     async layout([own, ...inputs], action) {
-      const partitioner = await placing(inputs, action);
-      if (partitioner instanceof KeyRanges) await partitioner.sample(action);
+      let partitioner = await placing(inputs, action);
+      if (partitioner instanceof KeyRanges) partitioner = await partitioner.sampled(action);
       const needsShuffle = !placeAlike(own!.partitioner, partitioner);
       return { partitionCount: partitioner.numPartitions, partitioner, needsShuffle };
     },
@@ -37,6 +37,7 @@ export function exchange(
       const shuffle = node({ kind: 'shuffle', stageId, partitioning }, ...shipped);
       return { ...shuffle, stored: { id: stageId } };
     },
+    shuffles: ({ needsShuffle }) => needsShuffle,
     describe: ({ needsShuffle, partitionCount }) =>
       needsShuffle ? `shuffle into ${partitionCount}` : undefined,
   };

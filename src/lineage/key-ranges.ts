@@ -16,6 +16,7 @@ export class KeyRanges<K = never> extends Partitioner<K> {
   /** @internal */
   readonly compare: Comparator<K> | undefined;
   readonly #wanted: number;
+  readonly #standIn: Partitioner<K>;
   #pairs: Lineage | undefined;
   #sampling: Promise<void> | undefined;
   #bounds: readonly K[] | undefined;
@@ -24,6 +25,7 @@ export class KeyRanges<K = never> extends Partitioner<K> {
   constructor(wanted: number, pairs: Lineage, ascending: boolean, compare?: Comparator<K>) {
     super();
     this.#wanted = wanted;
+    this.#standIn = partitionerOf<K>(wanted, (key) => this.getPartition(key));
     this.#pairs = pairs;
     this.ascending = ascending;
     this.compare = compare;
@@ -53,8 +55,14 @@ export class KeyRanges<K = never> extends Partitioner<K> {
     );
   }
 
-  /** @internal */
-  sample(action: Action): Promise<void> {
+  /** @internal Itself, once it has its bounds. A dry run gets a stand-in of the wanted width. */
+  async sampled(action: Action): Promise<Partitioner<never>> {
+    if (action.isDryRun && !this.#bounds) return this.#standIn;
+    await this.#sample(action);
+    return this;
+  }
+
+  #sample(action: Action): Promise<void> {
     return (this.#sampling ??= sampleBounds(action, this.#pairs!, this.#wanted, this.compare).then(
       (bounds) => {
         this.#bounds = bounds;

@@ -16,11 +16,15 @@ export interface Lineage<L extends Layout = Layout> {
   readonly layoutInputs?: readonly Lineage[];
   /** Whether its records may be stored. What comes before is then shipped apart from what follows. */
   readonly mayStore?: boolean;
+  /** The method that made the RDD, where this is the end of one's lineage. */
+  readonly label?: string;
   /** What its tasks need. An action copies these, with all that they capture, as it starts. */
   functions?(): readonly unknown[];
   /** Asked once, and remembered. */
   layout(inputs: readonly Layout[], action: Action): Awaitable<L>;
   plan(planning: Planning<L>): Awaitable<Planned>;
+  /** Whether a stage ends at its parent. */
+  shuffles?(layout: L): boolean;
   /** Its line in `toDebugString`, if it has one. */
   describe?(layout: L): string | undefined;
 }
@@ -45,6 +49,7 @@ export interface Planned {
   readonly partitionCount: number;
   parents: readonly Planned[];
   snapshots: readonly StoredSnapshot[];
+  label?: string;
   /** Present if its partitions outlast the job. Later actions then reuse this very node. */
   readonly stored?: Stored;
 }
@@ -81,6 +86,8 @@ export interface Action {
   readonly classes: ClassTable;
   /** The application's setting, if it has one. */
   readonly chosenParallelism: number | undefined;
+  /** Whether it only describes the job, and so must run no task. */
+  readonly isDryRun: boolean;
   newStoredId(): number;
   ship(value: unknown): ShippedValue;
   /** The tasks can read these bytes from the next job on. */

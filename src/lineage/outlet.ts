@@ -13,12 +13,12 @@ import { POLICIES, type StorageLevel } from './storage-level.ts';
  */
 export class Outlet implements Lineage {
   readonly id: number;
+  readonly label: string;
   name: string | undefined;
   level: StorageLevel = 'NONE';
   isCheckpointed = false;
   /** Nothing for a checkpoint in the engine's own store. */
   checkpointFolder: Address | undefined;
-  readonly #label: string;
   /** Dropped once a checkpoint has taken its place. */
   #computed: Lineage | undefined;
   #cache: Lineage | undefined;
@@ -26,7 +26,7 @@ export class Outlet implements Lineage {
 
   constructor(id: number, label: string, computed: Lineage) {
     this.id = id;
-    this.#label = label;
+    this.label = label;
     this.#computed = computed;
   }
 
@@ -52,7 +52,7 @@ export class Outlet implements Lineage {
   }
 
   toString(): string {
-    return `RDD[${this.id}] ${this.#label}${this.name === undefined ? '' : ` "${this.name}"`}`;
+    return `RDD[${this.id}] ${this.label}${this.name === undefined ? '' : ` "${this.name}"`}`;
   }
 
   persist(level: StorageLevel): void {

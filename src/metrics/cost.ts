@@ -1,5 +1,6 @@
 import type { Cost, StoreRequests, Usage } from '../plan/metrics.ts';
 import { CostLimitError } from '../support/errors.ts';
+import { formatUsd } from '../support/quantities.ts';
 
 /** List prices in us-east-1, for arm64 functions and S3 Standard. */
 const USD_PER_GB_SECOND = 0.0000133334;
@@ -33,11 +34,6 @@ export function invokeUsage(memoryMb: number, durationMs: number): Usage {
     invokes: 1,
     requests: { ...NO_REQUESTS, get: Math.floor(durationMs / 1000) },
   };
-}
-
-export function formatUsd(usd: number): string {
-  const precision = usd < 1 ? { maximumSignificantDigits: 3 } : {};
-  return usd.toLocaleString('en-US', { style: 'currency', currency: 'USD', ...precision });
 }
 
 export function overBudget(maxCostUsd: number): CostLimitError {

@@ -18,6 +18,8 @@ export type JobEventDetail =
   | {
       readonly type: 'stage-started';
       readonly stageId: number;
+      /** The methods that made the stage's RDDs, as in `textFile → map`. */
+      readonly name: string;
       readonly output: 'shuffle' | 'result';
       /** The stages whose shuffles this one reads, and waits for. */
       readonly parents: readonly number[];

@@ -29,6 +29,8 @@ export type PlanNode = Computation & {
   readonly partitionCount: number;
   /** Whether an earlier job left this shuffle or cache with every partition stored. */
   readonly wasComplete?: boolean;
+  /** The method that made the RDD which ends at this node, if one does. */
+  readonly label?: string;
 };
 
 /** How a node's partitions come from those of its parents. */

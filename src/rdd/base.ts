@@ -51,6 +51,17 @@ export abstract class RDDBase {
     return this.app.act((action) => debugString(this.lineage, action));
   }
 
+  /**
+   * Prints the stages that an action would run, with their shuffles, what is persisted, and the
+   * size of each variable that a function captures. It may list files, but runs no task.
+   * @example
+   * await counts.explain();
+   */
+  async explain(): Promise<void> {
+    const { explain } = await import('../explain/explain.ts');
+    process.stdout.write(await explain(this.lineage, this.app));
+  }
+
   /** This may list files or, after a sort, sample the keys. */
   getNumPartitions(): Promise<number> {
     return this.app.act(async (action) => (await action.layoutOf(this.lineage)).partitionCount);

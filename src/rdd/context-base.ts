@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Application, type Provisions } from '../application/application.ts';
 import { settingsFrom, type SparkOptions } from '../application/settings.ts';
+import { isLocalMaster } from '../backends/connect.ts';
 import { IN_TASKS, RecordClasses, type Refusal } from '../closures/recipe.ts';
 import { addressOf, displayPath } from '../files/paths.ts';
 import type { Lineage } from '../lineage/lineage.ts';
@@ -13,9 +14,10 @@ import { CollectionAccumulator, DoubleAccumulator } from '../shared/accumulators
 import { LongAccumulator, type Accumulator } from '../shared/accumulators.ts';
 import { Broadcast } from '../shared/broadcast.ts';
 import type { Address } from '../store/storage.ts';
-import { anyFunction } from '../support/arguments.ts';
+import { anyFunction, demand } from '../support/arguments.ts';
 import { errorCode } from '../support/error-report.ts';
 import { FileError } from '../support/errors.ts';
+import type { Awaitable } from '../support/inference.ts';
 import type { RDDBase } from './base.ts';
 import type { RDD } from './rdd.ts';
 import { SparkConf } from './spark-conf.ts';
@@ -55,7 +57,7 @@ export abstract class ContextBase {
   }
 
   get isLocal(): boolean {
-    return /^local(\[|$)/.test(this.master);
+    return isLocalMaster(this.master);
   }
 
   get isStopped(): boolean {
@@ -89,6 +91,17 @@ export abstract class ContextBase {
 
   removeSparkListener(listener: (event: JobEvent) => void): void {
     this.application.watch.listeners.delete(listener);
+  }
+
+  /**
+   * Calls a function, and cancels the jobs that it starts when the signal aborts. Their actions
+   * reject with the signal's reason. Other jobs go on, and the context stays usable.
+   * @example
+   * const count = await sc.withSignal(AbortSignal.timeout(60_000), () => lines.count());
+   */
+  withSignal<R>(signal: AbortSignal, work: () => Awaitable<R>): Promise<R> {
+    demand(signal instanceof AbortSignal, 'The signal of withSignal', 'an AbortSignal', signal);
+    return this.application.withSignal(signal, anyFunction('withSignal', work));
   }
 
   /** A copy of the settings. */

@@ -10,6 +10,7 @@ const SPARK_NAMES: Readonly<Partial<Record<keyof SparkOptions, string>>> = {
   defaultParallelism: 'spark.default.parallelism',
   maxTaskAttempts: 'spark.task.maxFailures',
   speculation: 'spark.speculation',
+  progress: 'spark.ui.showConsoleProgress',
 };
 
 /**

@@ -4,6 +4,7 @@ import type { JobOutcome } from '../plan/driver-protocol.ts';
 import type { JobEnding, JobEventDetail } from '../plan/events.ts';
 import type { Job, PlanNode } from '../plan/job.ts';
 import type { Cost } from '../plan/metrics.ts';
+import { stageName } from '../plan/stage-name.ts';
 import type { RunOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
 import type { Storage } from '../store/storage.ts';
 import { parentsFirst } from '../support/collections.ts';
@@ -79,7 +80,7 @@ export class JobMonitor {
   }
 
   async stage<T>({ node, ...stage }: StageDescription, run: () => Promise<T>): Promise<T> {
-    this.#emit({ type: 'stage-started', ...stage, parents: this.#stagesBefore(node) });
+    this.#emit({ type: 'stage-started', ...stage, ...this.#outline(node) });
     const result = await run();
     this.#emit({ type: 'stage-ended', stageId: stage.stageId });
     return result;
@@ -135,11 +136,14 @@ export class JobMonitor {
     ]);
   }
 
-  #stagesBefore(last: PlanNode): number[] {
+  #outline(last: PlanNode): { name: string; parents: number[] } {
     const inStage = parentsFirst(last, ({ kind, parents }) =>
       kind === 'shuffle' ? [] : parents.map((position) => this.#job.nodes[position]!),
     );
-    return inStage.flatMap((node) => (node.kind === 'shuffle' ? [node.stageId] : []));
+    return {
+      name: stageName(inStage.flatMap(({ label }) => label ?? [])),
+      parents: inStage.flatMap((node) => (node.kind === 'shuffle' ? [node.stageId] : [])),
+    };
   }
 
   #emit(detail: JobEventDetail): void {

@@ -68,8 +68,18 @@ test.each([
   ['node, as CommonJS', [], 'cjs', commonJs(MAIN)],
   ['tsx, as an ES module', [tsx], 'mts', esm('mts', MAIN)],
   ['tsx, as CommonJS', [tsx], 'ts', esm('ts', MAIN)],
-  ['flashover run, as TypeScript', [command, 'run'], 'ts', esm('ts', 'export default job;')],
-  ['flashover run, as CommonJS', [command, 'run'], 'cjs', commonJs('module.exports = job;')],
+  [
+    'flashover run, as TypeScript',
+    [command, 'run', '--quiet'],
+    'ts',
+    esm('ts', 'export default job;'),
+  ],
+  [
+    'flashover run, as CommonJS',
+    [command, 'run', '--quiet'],
+    'cjs',
+    commonJs('module.exports = job;'),
+  ],
 ])('%s', async (_, runner, extension, files) => {
   const { code, stdout, stderr } = await node([...runner, `main.${extension}`], {
     cwd: project(files),
@@ -87,7 +97,7 @@ test.each([
 
 describe('flashover run', () => {
   const run = (source, ...args) =>
-    node([command, 'run', 'job.ts', ...args], { cwd: project({ 'job.ts': source }) });
+    node([command, 'run', '--quiet', 'job.ts', ...args], { cwd: project({ 'job.ts': source }) });
 
   test('ships only the field of `this` that a method reads', async () => {
     const { stdout } = await run(`

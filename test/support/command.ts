@@ -7,12 +7,12 @@ export const root = join(import.meta.dirname, '../..');
 export const command = join(root, 'dist/flashover.js');
 
 /** Runs Node to its end, whatever its exit code. */
-export function node(args, { cwd = root, env = {} } = {}) {
+export function node(args, { cwd = root, env = {}, input = '' } = {}) {
   return new Promise((resolve) => {
     const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 28 };
     execFile(process.execPath, args, options, (error, stdout, stderr) =>
       resolve({ code: error?.code ?? 0, stdout, stderr }),
-    );
+    ).stdin.end(input);
   });
 }
 

@@ -54,7 +54,7 @@ async function describeSteps(trail: Trail): Promise<{ text: string; isDeeper: bo
     if (!step.site.inPackage) {
       const location = await locate(step.site.fn, step.site.offset);
       const at = location ? ` (${formatLocation(location)})` : '';
-      steps.unshift({ text: `\`${expressionFor(step.variable, keys)}\`${at}`, isDeeper });
+      steps.unshift({ text: `\`${variableAsWritten(step.variable, keys)}\`${at}`, isDeeper });
     }
     isDeeper = step.site.inPackage;
     keys = [];
@@ -62,7 +62,7 @@ async function describeSteps(trail: Trail): Promise<{ text: string; isDeeper: bo
   return steps;
 }
 
-function expressionFor(variable: string, keys: readonly PropertyKey[]): string {
+export function variableAsWritten(variable: string, keys: readonly PropertyKey[]): string {
   const path = keys
     .slice(0, 8)
     .map((key) => (/^[a-z_$][\w$]*$/i.test(String(key)) ? `.${String(key)}` : `[${String(key)}]`))
