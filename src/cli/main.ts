@@ -4,10 +4,12 @@ import { errorCode } from '../support/error-report.ts';
 import { cancelCommand, jobsCommand, logsCommand, statusCommand } from './jobs.ts';
 import { describeError } from './output.ts';
 import { runCommand } from './run.ts';
+import { shellCommand } from './shell.ts';
 import { submitCommand } from './submit.ts';
 
 const COMMANDS = [
   runCommand,
+  shellCommand,
   submitCommand,
   jobsCommand,
   statusCommand,

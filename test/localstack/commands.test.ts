@@ -14,7 +14,9 @@ test('submit runs PageRank, and jobs and status tell of it', async () => {
   await dataStore.put(key, Buffer.from(LINKS));
   const links = `s3://${cloud.dataBucket}/${key}`;
   const { stdout, stderr } = await flashover(['submit', 'examples/page-rank.ts', links, '2']);
-  expect(stderr).toMatch(/^Submitted job .*\nCost: \$0\.\d+ \(Lambda: [\d.]+ GB-seconds/);
+  expect(stderr).toMatch(
+    /^Submitted job .*\n(Stage .*\n)+Done in .*\nCost: \$0\.\d+ \(Lambda: [\d.]+ GB-seconds/,
+  );
   expect(JSON.parse(stdout)).toEqual(RANKS);
 
   const [, id] = /job (\S+)\./.exec(stderr);

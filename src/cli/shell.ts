@@ -1,0 +1,37 @@
+import { constants } from 'node:os';
+import { Command } from 'commander';
+import { SparkContext } from '../rdd/spark-context.ts';
+import { masterOption, runningJobs, type JobFlags } from './flags.ts';
+import { describeError } from './output.ts';
+
+export const shellCommand = runningJobs(new Command('shell'))
+  .description('try things out at a TypeScript prompt, with sc ready')
+  .addOption(masterOption())
+  .addHelpText(
+    'after',
+    `
+Examples:
+  flashover shell
+  flashover shell --master aws://Flashover
+  echo 'sc.range(1e6).sum()' | flashover shell --quiet`,
+  )
+  .action(shell);
+
+async function shell({ quiet, ...options }: JobFlags): Promise<void> {
+  const sc = new SparkContext({ ...options, appName: 'shell', progress: !quiet });
+  // A closed terminal must not leave jobs running, nor their data behind.
+  for (const signal of ['SIGHUP', 'SIGTERM'] as const) {
+    process.once(signal, () => {
+      void sc.stop().finally(() => process.exit(128 + constants.signals[signal]));
+    });
+  }
+  let exitCode: number;
+  try {
+    const { Shell } = await import('../shell/shell.ts');
+    exitCode = await new Shell(sc, describeError).run();
+  } finally {
+    await sc.stop();
+  }
+  // A timer or a server that was started at the prompt would keep the process alive.
+  process.stdout.write('', () => process.exit(exitCode));
+}
