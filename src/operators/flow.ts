@@ -44,6 +44,8 @@ export interface OperatorContext extends SpillContext {
 export interface Operator {
   (inputs: readonly Input[], context: OperatorContext): Flow;
   readonly mayWait?: boolean;
+  /** Loads what it needs for a split. The task waits for this before it reads any record. */
+  readonly prepare?: (split: unknown) => Promise<unknown>;
 }
 
 export const MAX_BATCH_LENGTH = 1024;

@@ -19,12 +19,20 @@ export interface PipelineTools {
   readonly code: TaskCode;
   readonly cache: PartitionCache;
   readonly context: Omit<OperatorContext, 'partition' | 'split'>;
+  /** Gathers what must be done before the pipeline is read. */
+  readonly preparations: (() => Promise<unknown>)[];
 }
 
 /** Makes all of a pipeline's functions now, and computes nothing until its records are read. */
-export function openPipeline(pipeline: Pipeline, tools: PipelineTools): Input {
+export async function openPipeline(pipeline: Pipeline, tools: PipelineTools): Promise<Input> {
+  const input = inputFor(pipeline, tools);
+  for (const prepare of tools.preparations) await prepare();
+  return input;
+}
+
+function inputFor(pipeline: Pipeline, tools: PipelineTools): Input {
   const { code, cache, context } = tools;
-  const open = (inner: Pipeline): Input => openPipeline(inner, tools);
+  const open = (inner: Pipeline): Input => inputFor(inner, tools);
   switch (pipeline.kind) {
     case 'records':
       return inputOf(function* () {
@@ -48,6 +56,7 @@ export function openPipeline(pipeline: Pipeline, tools: PipelineTools): Input {
     case 'operator': {
       const { partition, split } = pipeline;
       const operator = code.value(pipeline.operator) as Operator;
+      if (operator.prepare) tools.preparations.push(() => operator.prepare!(split));
       const inputs = pipeline.inputs.map(open);
       const mayWait = operator.mayWait === true || anyMayWait(inputs);
       return inputOf(() => operator(inputs, { ...context, partition, split }), mayWait);

@@ -90,6 +90,7 @@ class Attempt implements CurrentTask {
     return {
       code: this.#code,
       cache: this.#cache,
+      preparations: [],
       context: {
         attemptId: this.#request.attemptId,
         classes: this.#code.classes,

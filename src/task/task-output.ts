@@ -24,7 +24,7 @@ export async function computeOutput(
   switch (output.kind) {
     case 'result': {
       const writer = new PayloadWriter(resultKey(request), tools);
-      await finish(openPipeline(pipeline, tools).into(writer.encoder.add));
+      await finish((await openPipeline(pipeline, tools)).into(writer.encoder.add));
       const result = writer.finish(output.maxInlineBytes);
       return { result, resultBytes: writer.size + BYTES_PER_RECORD * writer.encoder.count };
     }
@@ -38,7 +38,7 @@ export async function computeOutput(
         reducers,
         code.classes,
       );
-      await finish(openPipeline(pipeline, tools).into(writer.add));
+      await finish((await openPipeline(pipeline, tools)).into(writer.add));
       return { shuffled: writer.finish() };
     }
     case 'merge': {
