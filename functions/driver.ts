@@ -11,6 +11,7 @@ import { openStackBucket } from '../src/backends/aws/stack-bucket.ts';
 import { namedJobFile, setting } from '../src/backends/aws/wire/settings.ts';
 import type { FunctionSizes } from '../src/scheduler/job-monitor.ts';
 import { Storage, type FileSystem } from '../src/store/storage.ts';
+import { webHdfsFileSystems } from '../src/store/webhdfs-store.ts';
 
 const { client, name, store, userBuckets } = openStackBucket();
 const functionName = setting('FLASHOVER_TASK_FUNCTION');
@@ -20,7 +21,11 @@ const driverMemoryMb = Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE'));
 const deployed = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 function connect(appId: string, file: FileSystem, sizes: FunctionSizes): InDriverBackend {
-  const storage = new Storage(appStore(store, appId), { s3: userBuckets, file });
+  const storage = new Storage(appStore(store, appId), {
+    ...webHdfsFileSystems,
+    s3: userBuckets,
+    file,
+  });
   return new InDriverBackend({ appId, storage, tasks, sizes });
 }
 

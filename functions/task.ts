@@ -5,6 +5,7 @@ import { openStackBucket } from '../src/backends/aws/stack-bucket.ts';
 import { taskFunction } from '../src/backends/aws/task/task-function.ts';
 import { setting } from '../src/backends/aws/wire/settings.ts';
 import { Storage } from '../src/store/storage.ts';
+import { webHdfsFileSystems } from '../src/store/webhdfs-store.ts';
 import { TaskHost } from '../src/task/host.ts';
 
 /** The rest is for buffers, which live outside the heap, and for this thread. */
@@ -13,7 +14,11 @@ const HEAP_SHARE = 0.75;
 const { store, userBuckets } = openStackBucket();
 const host = new TaskHost({
   storage: (appId) =>
-    new Storage(appStore(store, appId), { s3: userBuckets, file: mirroredFiles(store, appId) }),
+    new Storage(appStore(store, appId), {
+      ...webHdfsFileSystems,
+      s3: userBuckets,
+      file: mirroredFiles(store, appId),
+    }),
   threadPath: fileURLToPath(new URL('thread.mjs', import.meta.url)),
   memoryMb: Math.floor(HEAP_SHARE * Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE'))),
 });

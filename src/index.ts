@@ -1,6 +1,6 @@
 export type { SparkOptions } from './application/settings.ts';
 export { TaskError } from './application/task-error.ts';
-export type { TextFileOptions } from './files/text-input.ts';
+export type * from './formats/types.ts';
 export type { Comparator } from './keys/order.ts';
 export { StorageLevel } from './lineage/storage-level.ts';
 export type { PartitionIterator } from './operators/partition-iterator.ts';

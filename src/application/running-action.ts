@@ -3,11 +3,10 @@ import type { Action, JobOptions, Layout, Lineage, Planned } from '../lineage/li
 import type { ShippedValue, StoredSnapshot } from '../lineage/lineage.ts';
 import { operate } from '../lineage/narrow.ts';
 import { count } from '../operators/reductions.ts';
-import type { InputFile } from '../plan/driver-protocol.ts';
+import type { InputFile, InputPaths } from '../plan/driver-protocol.ts';
 import type { Computation } from '../plan/job.ts';
 import type { ClassTable } from '../records/class-table.ts';
 import type { Payload } from '../store/payload.ts';
-import type { Address } from '../store/storage.ts';
 import { indices, parentsFirst } from '../support/collections.ts';
 import { allSettledOrThrow } from '../support/concurrency.ts';
 import type { Application } from './application.ts';
@@ -55,8 +54,8 @@ export class RunningAction implements Action {
     return this.#app.uploads.add('data', bytes);
   }
 
-  list(patterns: readonly Address[]): Promise<readonly InputFile[]> {
-    return this.#app.ask({ call: 'list', patterns });
+  list(inputs: InputPaths): Promise<readonly InputFile[]> {
+    return this.#app.ask({ call: 'list', ...inputs });
   }
 
   layoutOf(last: Lineage): Promise<Layout> {

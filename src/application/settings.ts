@@ -45,6 +45,11 @@ export interface SparkOptions {
    * @default true on a terminal
    */
   readonly progress?: boolean;
+  /**
+   * The HTTP address of the name node for all `hdfs://` paths, such as `http://namenode:9870`.
+   * @default the path's host, at port 9870
+   */
+  readonly webHdfsUrl?: string;
 }
 
 export type Settings = SparkOptions &
@@ -70,6 +75,7 @@ const CHECKS: Record<keyof SparkOptions, (name: string, value: unknown) => void>
   speculation: trueOrFalse,
   progress: trueOrFalse,
   taskMemoryMb: atLeast(32),
+  webHdfsUrl: text,
 };
 
 export const OPTION_NAMES = Object.keys(CHECKS) as (keyof SparkOptions)[];

@@ -1,24 +1,8 @@
 import type { Address, Location, Storage } from '../store/storage.ts';
-import { mapConcurrently } from '../support/concurrency.ts';
 import { FileError } from '../support/errors.ts';
+import { PUBLISHING, STAGING } from './output-names.ts';
 import { displayPath } from './paths.ts';
-
-const STAGING = '_temporary';
-const MOVES_IN_FLIGHT = 32;
-
-export function partName(partition: number): string {
-  return `part-${String(partition).padStart(5, '0')}`;
-}
-
-/** Where an attempt writes a file. Readers skip it there, since the folder's name hides it. */
-export function stagedAddress(folder: Address, attemptId: string, name: string): Address {
-  return `${folder}/${STAGING}/${attemptId}.${name}`;
-}
-
-export interface StagedFile {
-  readonly attemptId: string;
-  readonly name: string;
-}
+import { beginPublishing, finishPublishing, markedFiles, type StagedFile } from './publication.ts';
 
 /** The driver's side of saving: it publishes the files of one attempt of each partition. */
 export class OutputFolder {
@@ -28,13 +12,25 @@ export class OutputFolder {
     this.#location = location;
   }
 
-  /** Refuses a path that is in use, and marks it as in use. */
-  static async claim(storage: Storage, address: Address): Promise<OutputFolder> {
+  /** Completes any interrupted save, refuses a path that is in use, and marks it as in use. */
+  static async claim(storage: Storage, address: Address, overwrite = false): Promise<OutputFolder> {
     const location = await storage.locate(address);
     const { store, key } = location;
-    if ((await store.list(key)) ?? (await store.stat(key))) {
-      throw new FileError(
-        `The output path ${displayPath(address)} already exists. Remove it or choose another.`,
+    const refusal = (why: string): FileError =>
+      new FileError(`The output path ${displayPath(address)} ${why}`);
+    if (key === '') throw refusal('is the root of its file system. Name a folder in it.');
+
+    const [file, marker, listing] = await Promise.all([
+      store.stat(key),
+      store.stat(`${key}/${PUBLISHING}`),
+      overwrite ? undefined : store.list(key),
+    ]);
+    if (file) throw refusal('already exists, as a file. Remove it or choose another.');
+    if (marker) await finishPublishing(location, await markedFiles(location));
+    if (listing) {
+      throw refusal(
+        `already exists${marker ? ': an interrupted save there has now been completed' : ''}. ` +
+          'Choose another, or pass { overwrite: true } to replace it.',
       );
     }
     await store.put(`${key}/${STAGING}/started`, new Uint8Array());
@@ -42,17 +38,14 @@ export class OutputFolder {
   }
 
   async publish(files: readonly StagedFile[]): Promise<void> {
-    const { store, key } = this.#location;
-    await mapConcurrently(files, MOVES_IN_FLIGHT, ({ attemptId, name }) =>
-      store.move(stagedAddress(key, attemptId, name), `${key}/${name}`),
-    );
-    await store.removeFolder(`${key}/${STAGING}`);
-    await store.put(`${key}/_SUCCESS`, new Uint8Array());
+    await beginPublishing(this.#location, files);
+    await finishPublishing(this.#location, files);
   }
 
-  /** Leaves the path free for another try, unless something has been published there. */
+  /** Leaves the path as it was found, unless publishing has begun and needs the staged files. */
   async abandon(): Promise<void> {
     const { store, key } = this.#location;
+    if (await store.stat(`${key}/${PUBLISHING}`)) return;
     await store.removeFolder(`${key}/${STAGING}`);
     const left = await store.list(key);
     if (left?.objects.length === 0 && left.folders.length === 0) await store.removeFolder(key);

@@ -1,4 +1,4 @@
-import type { InputFile } from '../plan/driver-protocol.ts';
+import type { InputFile, InputPaths } from '../plan/driver-protocol.ts';
 import type { Computation, FunctionRef } from '../plan/job.ts';
 import type { ClassTable } from '../records/class-table.ts';
 import type { Partitioner } from '../shared/partitioner.ts';
@@ -92,7 +92,7 @@ export interface Action {
   ship(value: unknown): ShippedValue;
   /** The tasks can read these bytes from the next job on. */
   upload(bytes: Uint8Array): Payload;
-  list(patterns: readonly Address[]): Promise<readonly InputFile[]>;
+  list(inputs: InputPaths): Promise<readonly InputFile[]>;
   layoutOf(lineage: Lineage): Promise<Layout>;
   plan(lineage: Lineage): Promise<Planned>;
   /** Runs a job, and gives the records of each partition. */
@@ -103,6 +103,7 @@ export interface JobOptions {
   /** @default all of them */
   readonly partitions?: readonly number[];
   readonly outputFolder?: Address;
+  readonly overwrite?: boolean;
   /** Whether the last stage runs for what it does, so that its tasks should not run twice. */
   readonly hasSideEffects?: boolean;
 }

@@ -50,6 +50,10 @@ export class StoreMeter {
         requests.delete++;
         return store.move(from, to);
       },
+      remove: (key) => {
+        requests.delete++;
+        return store.remove(key);
+      },
       removeFolder: (folder) => {
         requests.list++;
         requests.delete++;

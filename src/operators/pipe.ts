@@ -1,4 +1,4 @@
-import { LineDecoder } from '../files/line-decoder.ts';
+import { LineDecoder } from '../formats/text/line-decoder.ts';
 import { textOf } from '../records/text-form.ts';
 import { FlashoverError } from '../support/errors.ts';
 import { show } from '../support/show.ts';

@@ -10,7 +10,7 @@ export const PROTOCOL_VERSION = 1;
 export interface DriverCalls {
   run: { request: { readonly job: Job }; reply: JobOutcome };
   /** Finds the files that some paths name. */
-  list: { request: { readonly patterns: readonly Address[] }; reply: readonly InputFile[] };
+  list: { request: InputPaths; reply: readonly InputFile[] };
   /** Removes what one persisted RDD has stored. */
   unpersist: { request: { readonly rddId: number }; reply: null };
   /** Removes all that the application has stored. */
@@ -24,6 +24,12 @@ export type DriverRequest<C extends DriverCall = DriverCall> = {
 }[C];
 
 export type DriverReply<C extends DriverCall = DriverCall> = DriverCalls[C]['reply'];
+
+export interface InputPaths {
+  readonly patterns: readonly Address[];
+  /** The folders inside a folder that are read too: all, or those named `key=value`. */
+  readonly subfolders?: 'all' | 'partitions';
+}
 
 export interface InputFile {
   readonly address: Address;

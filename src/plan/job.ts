@@ -11,6 +11,8 @@ export interface Job {
   readonly code: Code;
   /** Set when the result's tasks write files there, which the driver then publishes. */
   readonly outputFolder?: Address;
+  /** Whether those files may replace what is in the folder. */
+  readonly overwrite?: boolean;
   readonly maxTaskAttempts: number;
   readonly maxResultMb?: number;
   /**

@@ -162,7 +162,7 @@ export abstract class ContextBase {
 
   /** Checkpoints go in a new folder inside this one, and stay there after `stop()`. */
   setCheckpointDir(path: string | URL): void {
-    this.checkpointFolder = `${addressOf(path)}/${this.applicationId}`;
+    this.checkpointFolder = `${addressOf(path, this.application.settings)}/${this.applicationId}`;
   }
 
   getCheckpointDir(): string | undefined {

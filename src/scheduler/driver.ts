@@ -22,7 +22,7 @@ export class Driver {
       case 'run':
         return new JobRun(this.#ports, appId, request.job, options).outcome();
       case 'list':
-        return listFiles(this.#ports.storage, request.patterns);
+        return listFiles(this.#ports.storage, request);
       case 'unpersist':
         return this.#remove([`${appFolder('cache', appId)}/${request.rddId}`]);
       case 'clean':

@@ -68,8 +68,9 @@ export class JobRun {
   }
 
   async #outcome(): Promise<JobOutcome> {
-    const { outputFolder } = this.#job;
-    const output = outputFolder && (await OutputFolder.claim(this.#ports.storage, outputFolder));
+    const { outputFolder, overwrite } = this.#job;
+    const output =
+      outputFolder && (await OutputFolder.claim(this.#ports.storage, outputFolder, overwrite));
     try {
       return await this.#succeed(output || undefined);
     } catch (error) {

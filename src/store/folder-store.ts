@@ -8,6 +8,7 @@ import {
   childKey,
   ObjectChangedError,
   ObjectMissingError,
+  uploadWhole,
   type Listing,
   type ObjectInfo,
   type ObjectStore,
@@ -42,14 +43,7 @@ export class FolderStore implements ObjectStore {
   }
 
   async put(key: string, bytes: Uint8Array): Promise<void> {
-    const upload = await this.upload(key);
-    try {
-      await upload.write(bytes);
-      await upload.complete();
-    } catch (error) {
-      await upload.abort();
-      throw error;
-    }
+    await uploadWhole(await this.upload(key), bytes);
   }
 
   async upload(key: string): Promise<Upload> {
@@ -93,6 +87,10 @@ export class FolderStore implements ObjectStore {
     if (!(await this.stat(from))) throw new ObjectMissingError(this.#path(from));
     await mkdir(dirname(this.#path(to)), { recursive: true });
     await rename(this.#path(from), this.#path(to));
+  }
+
+  async remove(key: string): Promise<void> {
+    if (await this.stat(key)) await rm(this.#path(key), { force: true });
   }
 
   async removeFolder(folder: string): Promise<void> {

@@ -16,6 +16,8 @@ export interface ObjectStore {
   /** Lists a folder's direct children in key order, or nothing if there is no such folder. */
   list(folder: string): Promise<Listing | undefined>;
   move(from: string, to: string): Promise<void>;
+  /** Removes an object. A missing one is no error. */
+  remove(key: string): Promise<void>;
   /** Removes a folder with all that is in it. A missing one is no error. */
   removeFolder(folder: string): Promise<void>;
 }
@@ -66,6 +68,17 @@ export class ObjectChangedError extends FileError {
       `${location} has changed since it was listed. ` +
         'Leave inputs alone while they are in use, or create the RDD again to read the new content.',
     );
+  }
+}
+
+/** Writes all of an object through an upload, which a failure aborts. */
+export async function uploadWhole(upload: Upload, bytes: Uint8Array): Promise<void> {
+  try {
+    await upload.write(bytes);
+    await upload.complete();
+  } catch (error) {
+    await upload.abort();
+    throw error;
   }
 }
 

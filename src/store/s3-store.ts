@@ -123,6 +123,12 @@ export class S3Store implements ObjectStore {
     });
   }
 
+  remove(key: string): Promise<void> {
+    return this.#about(key, async (object) => {
+      await this.#client.send(new DeleteObjectCommand(object));
+    });
+  }
+
   removeFolder(folder: string): Promise<void> {
     return this.#about(folder, async ({ Bucket }) => {
       // A page holds at most 1,000 keys, which is also the most that one request may delete.

@@ -1,6 +1,5 @@
 import type { Library } from '../closures/recipe.ts';
-import { readText } from '../files/text-input.ts';
-import { writeText } from '../files/text-output.ts';
+import * as formats from '../formats/operators.ts';
 import { rangePartition } from '../keys/range-partition.ts';
 import { ValueMap } from '../keys/value-map.ts';
 import * as byKey from '../operators/by-key.ts';
@@ -25,6 +24,7 @@ import * as errors from '../support/errors.ts';
 export const library: Library = {
   ...byKey,
   ...distinctSketch,
+  ...formats,
   ...joins,
   ...numeric,
   ...partitionWise,
@@ -39,8 +39,6 @@ export const library: Library = {
   pipe,
   rangePartition,
   sortByKey,
-  readText,
-  writeText,
   SparkFiles,
   TaskContext,
   ValueMap,

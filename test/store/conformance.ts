@@ -145,6 +145,12 @@ export function objectStoreConformance(open) {
     });
   });
 
+  test('removes an object, but no folder', async () => {
+    for (const name of ['a', 'ab', 'sub/c']) await write(name);
+    for (const name of ['a', 'sub', 'missing']) await store.remove(at(name));
+    expect([await names(), await names('sub')]).toEqual([['ab'], ['c']]);
+  });
+
   test('moves an object, over any that was there', async () => {
     await write('from', 'new');
     await write('sub/to', 'old');

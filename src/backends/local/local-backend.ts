@@ -4,6 +4,7 @@ import type { RunOptions } from '../../plan/task.ts';
 import { Driver } from '../../scheduler/driver.ts';
 import { FolderStore } from '../../store/folder-store.ts';
 import { Storage, type FileSystem } from '../../store/storage.ts';
+import { webHdfsFileSystems } from '../../store/webhdfs-store.ts';
 import { createTempFolder, removeTempFolder } from '../../support/temp-folder.ts';
 import type { Backend } from '../backend.ts';
 import { ThreadInvoker } from './thread-invoker.ts';
@@ -26,7 +27,11 @@ export class LocalBackend implements Backend {
   readonly #driver: Driver;
 
   constructor({ appId, workers, taskMemoryMb = defaultMemoryMb(workers) }: LocalBackendOptions) {
-    const storage = new Storage(this.#store, { file: () => new FolderStore('/'), s3: lazyS3() });
+    const storage = new Storage(this.#store, {
+      file: () => new FolderStore('/'),
+      s3: lazyS3(),
+      ...webHdfsFileSystems,
+    });
     this.defaultParallelism = workers;
     this.#appId = appId;
     this.#invoker = new ThreadInvoker({ storage, workers, memoryMb: taskMemoryMb });

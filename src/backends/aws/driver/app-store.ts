@@ -19,6 +19,7 @@ export function appStore(store: ObjectStore, appId: string): ObjectStore {
     stat: async (key) => store.stat(own(key)),
     list: async (folder) => store.list(own(folder)),
     move: async (from, to) => store.move(own(from), own(to)),
+    remove: async (key) => store.remove(own(key)),
     removeFolder: async (folder) => store.removeFolder(own(folder)),
   };
 }

@@ -1,7 +1,8 @@
 import { escapeGlob } from '../../../files/glob.ts';
 import { listFiles } from '../../../files/listing.ts';
-import { OutputFolder, stagedAddress } from '../../../files/output-folder.ts';
-import type { DriverRequest, InputFile, JobOutcome } from '../../../plan/driver-protocol.ts';
+import { OutputFolder } from '../../../files/output-folder.ts';
+import { stagedAddress } from '../../../files/output-names.ts';
+import type { InputFile, InputPaths, JobOutcome } from '../../../plan/driver-protocol.ts';
 import type { Job } from '../../../plan/job.ts';
 import { FolderStore } from '../../../store/folder-store.ts';
 import { baseName, type ByteRange } from '../../../store/object-store.ts';
@@ -9,8 +10,6 @@ import { Storage, type Address } from '../../../store/storage.ts';
 import { getOrCreate, indices } from '../../../support/collections.ts';
 import { mapConcurrently } from '../../../support/concurrency.ts';
 import { inputKey, PIECE_BYTES, writtenPrefix } from './keys.ts';
-
-type InputPaths = Omit<DriverRequest<'list'>, 'call'>;
 
 const LOCAL_ROOT = 'file:///';
 const IN_FLIGHT = 6;
@@ -42,7 +41,7 @@ export class LocalFiles {
     if (!inputs.patterns.some(isLocal)) return remote.list(inputs);
     const lists = await mapConcurrently(inputs.patterns, IN_FLIGHT, (pattern) => {
       const one = { ...inputs, patterns: [pattern] };
-      return isLocal(pattern) ? listFiles(this.#storage, one.patterns) : remote.list(one);
+      return isLocal(pattern) ? listFiles(this.#storage, one) : remote.list(one);
     });
     const files = lists.flat();
     const pieces = files
@@ -58,7 +57,7 @@ export class LocalFiles {
   async run(job: Job, remote: Remote): Promise<JobOutcome> {
     const { outputFolder } = job;
     if (outputFolder === undefined || !isLocal(outputFolder)) return remote.run(job);
-    const output = await OutputFolder.claim(this.#storage, outputFolder);
+    const output = await OutputFolder.claim(this.#storage, outputFolder, job.overwrite);
     try {
       const outcome = await remote.run(job);
       if (outcome.status === 'succeeded') {

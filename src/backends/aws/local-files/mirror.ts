@@ -49,6 +49,7 @@ export function mirroredFiles(bucket: ObjectStore, appId: string): FileSystem {
       return found && { objects: found.objects.map(asLocal), folders: found.folders.map(pathOf) };
     },
     move: async (from, to) => bucket.move(keyOf(from), keyOf(to)),
+    remove: async (path) => bucket.remove(keyOf(path)),
     removeFolder: async (folder) => bucket.removeFolder(keyOf(folder)),
   };
   return () => mirror;

@@ -1,0 +1,86 @@
+/*
+ * S3 cannot rename a folder, so staged files take the place of the old ones one by one. Meanwhile a
+ * marker lists them. It keeps readers away, and lets anyone finish the work after a crash.
+ */
+import { baseName } from '../store/object-store.ts';
+import { asBuffer } from '../store/payload.ts';
+import type { Location } from '../store/storage.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
+import { FileError } from '../support/errors.ts';
+import { isPartName, PUBLISHING, stagedAddress, STAGING, SUCCESS } from './output-names.ts';
+import { displayPath } from './paths.ts';
+
+export interface StagedFile {
+  readonly attemptId: string;
+  readonly name: string;
+}
+
+/** The marker is this line, and then a line for each file. */
+const MARKER_VERSION = '1';
+const MARKER_LINE = /^(\w+) ([\w.-]+)$/;
+const REQUESTS_IN_FLIGHT = 32;
+
+/** From here on there is no way back to the old files. */
+export async function beginPublishing(
+  folder: Location,
+  files: readonly StagedFile[],
+): Promise<void> {
+  const { store, root, key } = folder;
+  if ((await stillStaged(folder, files)).length < files.length) {
+    throw new FileError(
+      `Files that were staged in ${displayPath(root + key)} have gone, so nothing was published. ` +
+        'Make sure that no other job saves there, and save again.',
+    );
+  }
+  const lines = [MARKER_VERSION, ...files.map(({ attemptId, name }) => `${attemptId} ${name}`)];
+  await store.put(`${key}/${PUBLISHING}`, Buffer.from(lines.join('\n')));
+}
+
+/** Every step is harmless when it is repeated. */
+export async function finishPublishing(
+  folder: Location,
+  files: readonly StagedFile[],
+): Promise<void> {
+  const { store, key } = folder;
+  await store.remove(`${key}/${SUCCESS}`);
+  await removeAllBut(folder, new Set([PUBLISHING, STAGING, ...files.map(({ name }) => name)]));
+  await mapConcurrently(await stillStaged(folder, files), REQUESTS_IN_FLIGHT, (file) =>
+    store.move(stagedAddress(key, file.attemptId, file.name), `${key}/${file.name}`),
+  );
+  await store.removeFolder(`${key}/${STAGING}`);
+  await store.put(`${key}/${SUCCESS}`, new Uint8Array());
+  await store.remove(`${key}/${PUBLISHING}`);
+}
+
+/** The files that a folder's marker lists. */
+export async function markedFiles({ store, root, key }: Location): Promise<StagedFile[]> {
+  const marker = `${key}/${PUBLISHING}`;
+  const [version, ...lines] = asBuffer(await store.get(marker))
+    .toString()
+    .split('\n');
+  const files = lines.flatMap((line) => {
+    const [, attemptId, name = ''] = MARKER_LINE.exec(line) ?? [];
+    return isPartName(name) ? [{ attemptId: attemptId!, name }] : [];
+  });
+  if (version === MARKER_VERSION && files.length === lines.length) return files;
+  throw new FileError(
+    `${displayPath(root + marker)} is damaged or comes from a later version of flashover. ` +
+      'Remove its folder or choose another.',
+  );
+}
+
+async function stillStaged(
+  { store, key }: Location,
+  files: readonly StagedFile[],
+): Promise<StagedFile[]> {
+  const staged = new Set((await store.list(`${key}/${STAGING}`))?.objects.map(({ key }) => key));
+  return files.filter(({ attemptId, name }) => staged.has(stagedAddress(key, attemptId, name)));
+}
+
+async function removeAllBut({ store, key }: Location, names: ReadonlySet<string>): Promise<void> {
+  const { objects = [], folders = [] } = (await store.list(key)) ?? {};
+  const oldFiles = objects.filter((old) => !names.has(baseName(old.key)));
+  const oldFolders = folders.filter((old) => baseName(old) !== STAGING);
+  await mapConcurrently(oldFiles, REQUESTS_IN_FLIGHT, (old) => store.remove(old.key));
+  await mapConcurrently(oldFolders, REQUESTS_IN_FLIGHT, (old) => store.removeFolder(old));
+}

@@ -1,0 +1,5 @@
+/** Stands where the content of the next split begins. */
+export const EDGE: unique symbol = Symbol('edge');
+
+/** A file's content from the start of one split to the file's end. No chunk is empty. */
+export type Content = Iterable<Buffer | typeof EDGE>;

@@ -1,0 +1,39 @@
+// Each of these takes longer to load than a small job takes to run.
+
+/** A library that a task loads before it reads, and can then use without waiting. */
+class OnDemand<T> {
+  readonly #import: () => Promise<T>;
+  #loaded: T | undefined;
+
+  constructor(load: () => Promise<T>) {
+    this.#import = load;
+  }
+
+  get loaded(): T {
+    return this.#loaded!;
+  }
+
+  readonly load = async (): Promise<void> => {
+    this.#loaded ??= await this.#import();
+  };
+}
+
+export const iconv = new OnDemand(async () => (await import('iconv-lite')).default);
+export const pako = new OnDemand(() => import('pako'));
+export const bunzip = new OnDemand(async () => (await import('seek-bzip')).default);
+export const blockCodecs = new OnDemand(() => import('hyparquet-compressors'));
+export const hyparquet = new OnDemand(() => import('hyparquet'));
+export const parquetPages = new OnDemand(() => import('hyparquet/src/column.js'));
+export const parquetWriter = new OnDemand(() => import('hyparquet-writer'));
+
+export const zstdEncoder = new OnDemand(async () => {
+  const { Zstd } = await import('@hpcc-js/wasm-zstd');
+  return Zstd.load();
+});
+
+export const zstdDecoder = new OnDemand(async () => {
+  const { ZSTDDecoder } = await import('zstddec/stream');
+  const decoder = new ZSTDDecoder();
+  await decoder.init();
+  return decoder;
+});

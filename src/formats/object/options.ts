@@ -1,0 +1,22 @@
+import { FLAG, oneOf, READ_RULES, rule } from '../options.ts';
+import type { ReadOptions, Rules, SaveOptions } from '../options.ts';
+
+export interface ObjectFileOptions extends ReadOptions {
+  /** The classes of the records and their parts. A file holds only their names. */
+  readonly classes?: readonly (abstract new (...args: never[]) => unknown)[];
+}
+
+export type ObjectSaveOptions = SaveOptions<'deflate' | 'none'>;
+
+export const OBJECT_RULES: Rules<ObjectFileOptions> = {
+  ...READ_RULES,
+  classes: rule(
+    'a list of classes',
+    (value) => Array.isArray(value) && value.every((item) => typeof item === 'function'),
+  ),
+};
+
+export const OBJECT_SAVE_RULES: Rules<ObjectSaveOptions> = {
+  overwrite: FLAG,
+  compression: oneOf('deflate', 'none'),
+};

@@ -1,0 +1,22 @@
+import { FLAG, oneOf, READ_RULES, SAVE_RULES } from '../options.ts';
+import type { ReadOptions, Rules, SaveOptions } from '../options.ts';
+import type { BigIntOption } from '../whole-numbers.ts';
+import { WRITABLES, type WritableName } from './writables.ts';
+
+export interface SequenceFileOptions extends ReadOptions, BigIntOption {}
+
+/** Unless both classes are given, they are found from all the records, which are stored meanwhile. */
+export interface SequenceSaveOptions extends SaveOptions {
+  readonly keyClass?: WritableName;
+  readonly valueClass?: WritableName;
+}
+
+export const SEQUENCE_RULES: Rules<SequenceFileOptions> = { ...READ_RULES, bigint: FLAG };
+
+const WRITABLE = oneOf(...Object.keys(WRITABLES));
+
+export const SEQUENCE_SAVE_RULES: Rules<SequenceSaveOptions> = {
+  ...SAVE_RULES,
+  keyClass: WRITABLE,
+  valueClass: WRITABLE,
+};

@@ -1,0 +1,9 @@
+// The formats' part of the public interface.
+export type { CsvFileOptions, CsvRow, CsvSaveOptions, CsvSchema } from './csv/options.ts';
+export type { PartitionedSource } from './custom-source.ts';
+export type { JsonFileOptions } from './json/options.ts';
+export type { ObjectFileOptions, ObjectSaveOptions } from './object/options.ts';
+export type { ReadOptions, SaveOptions } from './options.ts';
+export type { ParquetFileOptions, ParquetSaveOptions, ParquetSchema } from './parquet/options.ts';
+export type { SequenceFileOptions, SequenceSaveOptions } from './sequence/options.ts';
+export type { TextFileOptions } from './text/options.ts';
