@@ -12,6 +12,8 @@ const SOURCE_ODDS = { parallelize: 20, range: 3, textFile: 3, emptyRDD: 1 };
 const SOURCES = Object.entries(SOURCE_ODDS).flatMap(([op, odds]) => Array(odds).fill(op));
 /** What a partitioner does to later steps is where the rules are thickest, so these come often. */
 const PARTITIONING = ['partitionBy', 'reduceByKey', 'sortByKey'];
+/** With no partitions, Spark's own reduce throws inside these. Flashover's result is empty. */
+const NEED_A_PARTITION = ['sampleByKeyExact', 'reduceByKeyLocally'];
 
 /** The seed picks the last step, whose every partition is compared, so each gets its turn. */
 export function generatePipeline(seed) {
@@ -24,7 +26,7 @@ export function generatePipeline(seed) {
     draft.chain(3, (rdd) => canFollow(lastOp, rdd)),
   );
   const chosen = dice.list(ACTIONS_PER_PIPELINE, () => {
-    const op = dice.pick(Object.keys(actions));
+    const op = dice.pick(Object.keys(actions).filter((op) => canFollow(op, last)));
     return { op, input: draft.prepare(last, actions[op]).index, ...actions[op].draw?.(dice) };
   });
   return {
@@ -108,9 +110,8 @@ class Draft {
 }
 
 function canFollow(op, { isStored, mayLackPartitions, isLarge }) {
-  // Spark trips over a reduce of no partitions, where Flashover gives an empty sample.
-  if (mayLackPartitions && op === 'sampleByKeyExact') return false;
+  if (mayLackPartitions && NEED_A_PARTITION.includes(op)) return false;
   // Spark coalesces stored partitions by the hosts that hold them.
   if (isStored && op === 'coalesce') return false;
-  return !(isLarge && transformations[op].multiplies);
+  return !(isLarge && transformations[op]?.multiplies);
 }
