@@ -22,6 +22,13 @@ export class Lru<V> {
     return entry.value;
   }
 
+  /** What the values with such keys leave of the budget. */
+  roomBeside(keyPrefix: string): number {
+    let room = this.budget;
+    for (const [key, { bytes }] of this.#entries) if (key.startsWith(keyPrefix)) room -= bytes;
+    return room;
+  }
+
   /** Always takes the value, even one past the budget, which then pushes out all others. */
   set(key: string, value: V, bytes: number, onEvict?: () => void): void {
     this.delete(key);

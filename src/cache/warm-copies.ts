@@ -4,6 +4,7 @@ import type { CachedCopy } from '../plan/task.ts';
 import { WatchedClasses, type ClassTable } from '../records/class-table.ts';
 import { decodeFrame } from '../records/frame.ts';
 import { FrameFile } from '../records/frame-file.ts';
+import { estimateSize } from '../spill/size-estimate.ts';
 import { Lru } from './lru.ts';
 
 type Batch = readonly unknown[];
@@ -46,7 +47,7 @@ export class WarmCopies {
     const warm = inMemory?.frames ?? this.#disk.get(copy.address)?.frames();
     if (warm) {
       for (const frame of warm) yield decodeFrame(frame, classes);
-    } else if (policy.memory !== 'none' && copy.size <= this.#memory.budget) {
+    } else if (policy.memory !== 'none' && copy.size <= roomFor(copy, this.#memory)) {
       yield* this.#readIntoMemory(copy, policy, classes, fetch());
     } else {
       const frames = policy.disk ? this.#copiedToDisk(copy, fetch()) : fetch();
@@ -64,14 +65,16 @@ export class WarmCopies {
     const watched = new WatchedClasses(classes);
     const frames: Buffer[] = [];
     let batches: Batch[] | undefined = policy.memory === 'records' ? [] : undefined;
-    let bytes = copy.size;
+    const room = roomFor(copy, this.#memory);
+    let bytes = policy.disk ? copy.size : 0;
     for (const frame of source) {
       const batch = decodeFrame(frame, watched);
       frames.push(frame);
       batches?.push(batch);
-      bytes += decodedSize(frame.length, batch.length);
+      // Strings may be slices, which keep the whole text of their frame alive.
+      bytes += Math.max(estimateSize(batch), frame.length);
       // Each task makes its classes anew, so instances cannot pass from one to the next.
-      if (bytes > this.#memory.budget || watched.seen.size > 0) batches = undefined;
+      if (bytes > room || watched.seen.size > 0) batches = undefined;
       yield batch;
     }
     const kept: MemoryCopy = { frames: batches && !policy.disk ? [] : frames, batches };
@@ -80,8 +83,9 @@ export class WarmCopies {
     this.#memory.set(copy.address, kept, size, policy.disk ? moveToDisk : undefined);
   }
 
-  *#copiedToDisk({ address, size }: CachedCopy, frames: Iterable<Buffer, void>): Generator<Buffer> {
-    if (size > this.#disk.budget) return yield* frames;
+  *#copiedToDisk(copy: CachedCopy, frames: Iterable<Buffer, void>): Generator<Buffer> {
+    const { address, size } = copy;
+    if (size > roomFor(copy, this.#disk)) return yield* frames;
     const file = new FrameFile(this.#folder);
     try {
       for (const frame of frames) {
@@ -93,4 +97,9 @@ export class WarmCopies {
       else file.remove();
     }
   }
+}
+
+/** A partition never pushes out others of its RDD, or a pass over a large one would find none warm. */
+function roomFor({ address }: CachedCopy, copies: Lru<unknown>): number {
+  return copies.roomBeside(address.slice(0, address.lastIndexOf('/') + 1));
 }

@@ -1,54 +1,159 @@
-import { keysEqual } from './equality.ts';
-import { valueHash } from './value-hash.ts';
+import { KeyWords, Tag, TAG_BITS } from './key-words.ts';
+import { finish } from './murmur.ts';
 
-const SEED = 0x2f0b4c47;
-/** From this length on, V8 makes a substring a view that keeps its whole parent alive. */
-const MIN_SLICED_LENGTH = 13;
+export const NONE = -1;
+/** How many keys to look up together. */
+export const KEY_BATCH = 256;
+
+/** An entry in the arena is the key's number, how many words it has, and then those. */
+const HEADER_WORDS = 2;
+/** A table of fewer slots than this lies in the processor's cache already. */
+const MIN_SLOTS_TO_PREFETCH = 2 ** 14;
+/** Stands in `#originals` for a string that is made again from its words. */
+const IN_ARENA = Symbol('in the arena');
 
 /**
  * Numbers distinct keys 0, 1, 2… in the order first seen, so that callers keep values in plain
- * arrays. Unlike a `Map`, it compares by value and holds more than 2^24 keys.
+ * arrays. Unlike a `Map`, it compares by value and holds more than 2^24 keys. Most strings stay off
+ * the heap, where they would cost the collector time and keep alive the text they were cut from.
  */
 export class KeyTable<K = unknown> {
-  readonly keys: K[] = [];
-  /** Open addressing. Each slot is a hash, then the key's number plus one, or 0 when empty. */
+  size = 0;
+  /** Open addressing. Each slot is a hash, then its entry's place in the arena, or 0 when empty. */
   #slots = new Int32Array(64);
+  #arena = new Int32Array(64);
+  #arenaEnd = 1;
+  #places = new Int32Array(16);
+  readonly #originals: (K | typeof IN_ARENA)[] = [];
+  readonly #batch = new KeyWords();
+  /** For each key of the batch: where its words end, its hash, and its number. */
+  readonly #ends = new Int32Array(KEY_BATCH + 1);
+  readonly #hashes = new Int32Array(KEY_BATCH);
+  readonly #numbers = new Int32Array(KEY_BATCH);
 
-  /** The key's number, or -1. */
-  find(key: K): number {
-    return this.#slots[this.#slotOf(key, valueHash(key, SEED)) + 1]! - 1;
+  /** The bytes that it holds outside the heap. */
+  get byteLength(): number {
+    return this.#slots.byteLength + this.#arena.byteLength + this.#places.byteLength;
   }
 
-  /** The key's number. A new key gets the number of keys before it. */
+  /** The keys that are held on the heap, with a placeholder for each of the others. */
+  get heldKeys(): readonly unknown[] {
+    return this.#originals;
+  }
+
   add(key: K): number {
-    const hash = valueHash(key, SEED);
-    const slot = this.#slotOf(key, hash);
-    const found = this.#slots[slot + 1]!;
-    return found === 0 ? this.#insert(key, hash, slot) : found - 1;
+    return this.addAll([key], 1)[0]!;
   }
 
-  #slotOf(key: K, hash: number): number {
-    const slots = this.#slots;
+  find(key: K): number {
+    return this.findAll([key], 1)[0]!;
+  }
+
+  /** The numbers of up to `KEY_BATCH` keys, valid until the next call. New keys get the next ones. */
+  addAll(keys: readonly K[], count: number): Int32Array {
+    while (4 * (this.size + count) > this.#slots.length) this.#growSlots();
+    return this.#lookUp(keys, count, true);
+  }
+
+  /** As `addAll`, but a key that is not there gives `NONE`. */
+  findAll(keys: readonly K[], count: number): Int32Array {
+    return this.#lookUp(keys, count, false);
+  }
+
+  keyAt(number: number): K {
+    return this.keysFrom(number, number + 1)[0]!;
+  }
+
+  keysFrom(first: number, end: number): K[] {
+    const [arena, places] = [this.#arena, this.#places];
+    const base = places[first]!;
+    const keys = this.#originals.slice(first, end);
+    if (!keys.includes(IN_ARENA)) return keys as K[];
+    // One native copy and a slice for each is several times as fast as a copy for each.
+    const wordCount = (end < this.size ? places[end]! : this.#arenaEnd) - base;
+    const text = Buffer.from(arena.buffer, 4 * base, 4 * wordCount).toString('latin1');
+    for (let i = 0; i < keys.length; i++) {
+      if (keys[i] !== IN_ARENA) continue;
+      const header = places[first + i]! + HEADER_WORDS;
+      const start = 4 * (header + 1 - base);
+      keys[i] = text.slice(start, start + (arena[header]! >>> TAG_BITS)) as K;
+    }
+    return keys as K[];
+  }
+
+  #lookUp(keys: readonly K[], count: number, inserts: boolean): Int32Array {
+    this.#encode(keys, count);
+    if (this.#slots.length >= MIN_SLOTS_TO_PREFETCH) this.#prefetch(count);
+    const { words } = this.#batch;
+    const [slots, ends, hashes, numbers] = [this.#slots, this.#ends, this.#hashes, this.#numbers];
     const mask = slots.length - 2;
-    for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
-      const entry = slots[slot + 1]!;
-      if (entry === 0) return slot;
-      if (slots[slot] !== hash) continue;
-      const other = this.keys[entry - 1];
-      if (typeof key === 'string' ? key === other : keysEqual(key, other)) return slot;
+    for (let i = 0; i < count; i++) {
+      const hash = hashes[i]!;
+      const start = ends[i]!;
+      const length = ends[i + 1]! - start;
+      for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
+        const place = slots[slot + 1]!;
+        if (place === 0) {
+          numbers[i] = inserts ? this.#insert(keys[i]!, i, slot) : NONE;
+          break;
+        }
+        const arena = this.#arena;
+        if (slots[slot] !== hash || arena[place + 1] !== length) continue;
+        let same = 0;
+        while (same < length && arena[place + HEADER_WORDS + same] === words[start + same]) same++;
+        if (same < length) continue;
+        numbers[i] = arena[place]!;
+        break;
+      }
+    }
+    return numbers;
+  }
+
+  #encode(keys: readonly K[], count: number): void {
+    const [batch, ends, hashes] = [this.#batch, this.#ends, this.#hashes];
+    batch.end = 0;
+    for (let i = 0; i < count; i++) {
+      batch.write(keys[i]);
+      const { words, end } = batch;
+      let hash = 0;
+      for (let at = ends[i]!; at < end; at++) {
+        hash = Math.imul(hash ^ words[at]!, 0x9e3779b1);
+        hash ^= hash >>> 15;
+      }
+      hashes[i] = finish(hash, 0);
+      ends[i + 1] = end;
     }
   }
 
-  #insert(key: K, hash: number, slot: number): number {
-    const isSlice = typeof key === 'string' && key.length >= MIN_SLICED_LENGTH;
-    const size = this.keys.push(isSlice ? (` ${key}`.slice(1) as K) : key);
-    this.#slots[slot] = hash;
-    this.#slots[slot + 1] = size;
-    if (size * 4 > this.#slots.length) this.#grow();
-    return size - 1;
+  /** In loops this tight the processor waits for many cache misses at once, not for each in turn. */
+  #prefetch(count: number): void {
+    const [slots, arena, hashes, numbers] = [this.#slots, this.#arena, this.#hashes, this.#numbers];
+    const mask = slots.length - 2;
+    for (let i = 0; i < count; i++) numbers[i] = slots[((hashes[i]! << 1) & mask) + 1]!;
+    for (let i = 0; i < count; i++) numbers[i] = arena[numbers[i]!]!;
   }
 
-  #grow(): void {
+  #insert(key: K, inBatch: number, slot: number): number {
+    const { words } = this.#batch;
+    const start = this.#ends[inBatch]!;
+    const length = this.#ends[inBatch + 1]! - start;
+    const place = this.#arenaEnd;
+    this.#arenaEnd += HEADER_WORDS + length;
+    if (this.#arenaEnd > this.#arena.length) this.#arena = enlarged(this.#arena, this.#arenaEnd);
+    if (this.size === this.#places.length) this.#places = enlarged(this.#places, this.size);
+
+    const arena = this.#arena;
+    arena[place] = this.size;
+    arena[place + 1] = length;
+    for (let i = 0; i < length; i++) arena[place + HEADER_WORDS + i] = words[start + i]!;
+    this.#slots[slot] = this.#hashes[inBatch]!;
+    this.#slots[slot + 1] = this.#places[this.size] = place;
+    const isLatin1 = (words[start]! & ((1 << TAG_BITS) - 1)) === Tag.latin1;
+    this.#originals.push(isLatin1 ? IN_ARENA : key);
+    return this.size++;
+  }
+
+  #growSlots(): void {
     const old = this.#slots;
     const slots = (this.#slots = new Int32Array(old.length * 2));
     const mask = slots.length - 2;
@@ -60,4 +165,10 @@ export class KeyTable<K = unknown> {
       slots[slot + 1] = old[from + 1]!;
     }
   }
+}
+
+function enlarged(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(Math.ceil(needed * (needed < 2 ** 22 ? 2 : 1.4)));
+  larger.set(array);
+  return larger;
 }

@@ -1,9 +1,14 @@
 import { orderOf, type Comparator } from './order.ts';
+import { sortPrefixes } from './sort-prefixes.ts';
 
 /** Below this, clearing the radix sort's counters costs more than comparing. */
-const MIN_RADIX_LENGTH = 2048;
-const DIGIT_BITS = 16;
+const MIN_RADIX_LENGTH = 512;
+const DIGIT_BITS = 11;
 const DIGIT_MASK = (1 << DIGIT_BITS) - 1;
+/** A digit lies within one word: low word first, then high. */
+const DIGITS = [0, 1].flatMap((word) => [0, 11, 22].map((shift) => ({ word, shift })));
+/** An item is its prefix's two words and its position. They move together, so reads run in order. */
+const ITEM_WORDS = 3;
 
 /** The positions of the keys in sorted order. Equal keys keep their order, in both directions. */
 export function sortedPositions<K>(
@@ -11,49 +16,62 @@ export function sortedPositions<K>(
   ascending: boolean,
   compare?: Comparator<K>,
 ): ArrayLike<number> {
-  if (!compare && keys.length >= MIN_RADIX_LENGTH && keys.every((key) => typeof key === 'number')) {
-    return radixSort(keys as readonly number[], ascending);
-  }
   const order = orderOf(compare, ascending);
-  return keys.map((_, position) => position).sort((a, b) => order(keys[a]!, keys[b]!));
+  const byKey = (a: number, b: number): number => order(keys[a]!, keys[b]!);
+  const prefixes = compare || keys.length < MIN_RADIX_LENGTH ? undefined : sortPrefixes(keys);
+  if (!prefixes) return keys.map((_, position) => position).sort(byKey);
+
+  const items = radixSort(prefixes.words, ascending);
+  const positions = new Int32Array(keys.length);
+  for (let i = 0; i < keys.length; i++) positions[i] = items[ITEM_WORDS * i + 2]!;
+  if (prefixes.areWholeKeys) return positions;
+  for (let start = 0, end = 1; start < keys.length; start = end++) {
+    while (end < keys.length && havePrefixAlike(items, start, end)) end++;
+    if (end - start > 1)
+      positions.set(Array.from(positions.subarray(start, end)).sort(byKey), start);
+  }
+  return positions;
 }
 
-function radixSort(keys: readonly number[], ascending: boolean): Uint32Array {
-  const words = sortableWords(keys, ascending);
-  let from = new Uint32Array(keys.length).map((_, position) => position);
-  let to = new Uint32Array(keys.length);
-  const starts = new Uint32Array(DIGIT_MASK + 1);
-  for (let bit = 0; bit < 64; bit += DIGIT_BITS) {
-    const word = bit >> 5;
-    const digitAt = (position: number): number =>
-      (words[2 * position + word]! >>> bit) & DIGIT_MASK;
-    starts.fill(0);
-    for (let i = 0; i < keys.length; i++) starts[digitAt(i)]!++;
-    if (starts[digitAt(0)] === keys.length) continue;
-    for (let digit = 0, total = 0; digit <= DIGIT_MASK; digit++) {
-      total += starts[digit]!;
-      starts[digit] = total - starts[digit]!;
-    }
-    for (let i = 0; i < keys.length; i++) to[starts[digitAt(from[i]!)]!++] = from[i]!;
-    [from, to] = [to, from];
+function havePrefixAlike(items: Int32Array, a: number, b: number): boolean {
+  const [atA, atB] = [ITEM_WORDS * a, ITEM_WORDS * b];
+  return items[atA] === items[atB] && items[atA + 1] === items[atB + 1];
+}
+
+function radixSort(words: Int32Array, ascending: boolean): Int32Array {
+  const count = words.length / 2;
+  const flip = ascending ? 0 : -1;
+  let from = new Int32Array(ITEM_WORDS * count);
+  let to = new Int32Array(from.length);
+  for (let i = 0; i < count; i++) {
+    from[ITEM_WORDS * i] = words[2 * i]! ^ flip;
+    from[ITEM_WORDS * i + 1] = words[2 * i + 1]! ^ flip;
+    from[ITEM_WORDS * i + 2] = i;
+  }
+  for (const { word, shift } of DIGITS) {
+    if (dealByDigit(from, to, word, shift)) [from, to] = [to, from];
   }
   return from;
 }
 
-/** Each number as a low and a high word, whose unsigned order is the order wanted. */
-function sortableWords(keys: readonly number[], ascending: boolean): Int32Array {
-  const doubles = new Float64Array(keys.length);
-  const words = new Int32Array(doubles.buffer);
-  const direction = ascending ? 0 : -1;
-  for (let i = 0; i < keys.length; i++) {
-    const key = keys[i]!;
-    doubles[i] = key + 0; // Adding zero turns -0 into 0.
-    const isNaN = key !== key;
-    const low = isNaN ? -1 : words[2 * i]!;
-    const high = isNaN ? 0x7fffffff : words[2 * i + 1]!;
-    const sign = high >> 31;
-    words[2 * i] = low ^ sign ^ direction;
-    words[2 * i + 1] = high ^ (sign | 0x80000000) ^ direction;
+/** False, with nothing moved, if all the items have the same digit. */
+function dealByDigit(from: Int32Array, to: Int32Array, word: number, shift: number): boolean {
+  const starts = new Int32Array(DIGIT_MASK + 1);
+  for (let at = word; at < from.length; at += ITEM_WORDS) {
+    starts[(from[at]! >>> shift) & DIGIT_MASK]! += ITEM_WORDS;
   }
-  return words;
+  if (starts.includes(from.length)) return false;
+  for (let digit = 0, total = 0; digit <= DIGIT_MASK; digit++) {
+    total += starts[digit]!;
+    starts[digit] = total - starts[digit]!;
+  }
+  for (let at = 0; at < from.length; at += ITEM_WORDS) {
+    const digit = (from[at + word]! >>> shift) & DIGIT_MASK;
+    const target = starts[digit]!;
+    starts[digit] = target + ITEM_WORDS;
+    to[target] = from[at]!;
+    to[target + 1] = from[at + 1]!;
+    to[target + 2] = from[at + 2]!;
+  }
+  return true;
 }

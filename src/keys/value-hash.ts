@@ -7,7 +7,7 @@ const double = new Float64Array(1);
 const doubleWords = new Int32Array(double.buffer);
 
 /**
- * A well-spread 32-bit hash, the same for equal keys. Tables use it in place of Spark's, whose
+ * A well-spread 32-bit hash, the same for equal keys. Sketches and spills use it in place of Spark's, whose
  * short strings collide and whose keys in one partition all share a remainder.
  */
 export function valueHash(key: unknown, seed: number): number {

@@ -1,5 +1,5 @@
 import { getOrCreate } from '../support/collections.ts';
-import { KeyTable } from './key-table.ts';
+import { KeyTable, NONE } from './key-table.ts';
 
 /** Outside the maps, so that a map restored from its entries alone is whole. */
 const objectKeys = new WeakMap<object, KeyTable>();
@@ -33,7 +33,8 @@ export function mapByValue<K, V>(entries: readonly (readonly [K, V])[]): Map<K, 
 function standIn<K>(map: Map<K, unknown>, key: K): K {
   if (!isObject(key)) return key;
   const known = objectKeysOf(map);
-  return (known.keys[known.find(key)] ?? key) as K;
+  const number = known.find(key);
+  return number === NONE ? key : (known.keyAt(number) as K);
 }
 
 function objectKeysOf(map: Map<unknown, unknown>): KeyTable {

@@ -6,7 +6,8 @@ import { Buckets, Run, type SpillContext } from '../spill/run.ts';
 import { estimateSize } from '../spill/size-estimate.ts';
 import { RecordError } from '../support/errors.ts';
 import { show } from '../support/show.ts';
-import { generate, settled, type Batch } from './flow.ts';
+import { MAX_BATCH_LENGTH, settled, type Batch } from './flow.ts';
+import { withKeys } from './pair-batches.ts';
 
 export interface Combiner<V, C> {
   readonly create: (value: V) => C;
@@ -43,43 +44,68 @@ export class Aggregator<V, C> {
     this.#watch = new MemoryWatch(context.memory, () => this.#heldBytes());
   }
 
-  add(key: unknown, value: V, place?: number): void {
+  /** `places` is for the values of a bucket. */
+  addAll(
+    keys: readonly unknown[],
+    values: readonly V[],
+    count: number,
+    places?: readonly number[],
+  ): void {
     const spilled = this.#spilled;
-    if (spilled) return spilled.values.add(key, [place ?? spilled.count++, key, value]);
+    if (spilled) {
+      for (let i = 0; i < count; i++) {
+        spilled.values.add(keys[i], [places?.[i] ?? spilled.count++, keys[i], values[i]!]);
+      }
+      return;
+    }
     const combined = this.#combined;
     const { create, merge } = this.#combiner;
-    const index = (this.#lastTouched = this.#table.add(key));
-    if (index < combined.length) {
-      combined[index] = settled(merge(combined[index]!, value));
-    } else {
-      combined.push(settled(create(value)));
-      this.#places?.push(place!);
+    const numbers = this.#table.addAll(keys, count);
+    for (let i = 0; i < count; i++) {
+      const number = numbers[i]!;
+      if (number < combined.length) {
+        combined[number] = settled(merge(combined[number]!, values[i]!));
+      } else {
+        combined.push(settled(create(values[i]!)));
+        this.#places?.push(places![i]!);
+      }
     }
-    if (this.#watch.mustSpill()) this.#spill();
+    this.#lastTouched = numbers[count - 1] ?? 0;
+    if (this.#watch.mustSpill(count)) this.#spill();
   }
 
   *pairs(): Generator<Batch<Pair<unknown, C>>, void> {
-    if (this.#spilled) {
-      for (const batch of this.#entries()) yield batch.map(([, key, result]) => [key, result]);
-      return;
+    if (!this.#spilled) return yield* this.#held((key, result) => [key, result]);
+    for (const batch of this.#entries()) yield batch.map(([, key, result]) => [key, result]);
+  }
+
+  *#held<T>(make: (key: unknown, result: C, number: number) => T): Generator<Batch<T>, void> {
+    const [table, combined] = [this.#table, this.#combined];
+    for (let first = 0; first < table.size; first += MAX_BATCH_LENGTH) {
+      const keys = table.keysFrom(first, Math.min(first + MAX_BATCH_LENGTH, table.size));
+      yield keys.map((key, i) => make(key, combined[first + i]!, first + i));
     }
-    const [{ keys }, combined] = [this.#table, this.#combined];
-    yield* generate(keys.length, (index) => [keys[index], combined[index]!]);
   }
 
   #entries(): Iterable<Batch<Entry<C>>, void> {
-    if (!this.#spilled) {
-      const [{ keys }, combined, places] = [this.#table, this.#combined, this.#places];
-      return generate(keys.length, (i) => [places?.[i] ?? i, keys[i], combined[i]!]);
-    }
+    const places = this.#places;
+    if (!this.#spilled) return this.#held((key, result, i) => [places?.[i] ?? i, key, result]);
     const { results, values } = this.#spilled;
     results.seal();
     values.seal();
     const finished = results.runs.map((earlier, bucket) => {
       const inner = new Aggregator(this.#context, this.#combiner, this.#level + 1);
       for (const batch of earlier.drain()) for (const entry of batch) inner.#resume(entry);
-      for (const batch of values.runs[bucket]!.drain()) {
-        for (const [place, key, value] of batch) inner.add(key, value, place);
+      for (const frame of values.runs[bucket]!.drain()) {
+        for (const [batch, keys] of withKeys(frame, (entry) => entry[1])) {
+          const places = batch.map((entry) => entry[0]);
+          inner.addAll(
+            keys,
+            batch.map((entry) => entry[2]),
+            batch.length,
+            places,
+          );
+        }
       }
       return Run.of(this.#context, inner.#entries());
     });
@@ -92,28 +118,28 @@ export class Aggregator<V, C> {
     this.#lastTouched = this.#table.add(key);
     this.#combined.push(result);
     this.#places!.push(place);
-    if (this.#watch.mustSpill()) this.#spill();
+    if (this.#watch.mustSpill(1)) this.#spill();
   }
 
   #spill(): void {
     const { limit } = this.#context.memory;
-    const { keys } = this.#table;
+    const table = this.#table;
     if (estimateSize(this.#combined[this.#lastTouched]) > MAX_SHARE_OF_ONE_KEY * limit) {
       throw new RecordError(
-        `The values of the key ${show(keys[this.#lastTouched])} do not fit in a task's ` +
+        `The values of the key ${show(table.keyAt(this.#lastTouched))} do not fit in a task's ` +
           `${Math.round(limit / 2 ** 20)} MB of memory. Combine them as they come, with ` +
           'reduceByKey or aggregateByKey; or split the key; or raise taskMemoryMb.',
       );
     }
     // One key cannot be dealt out any further.
-    if (keys.length === 1) return;
+    if (table.size === 1) return;
     const results = new Buckets<Entry<C>>(this.#context, this.#level);
     for (const batch of this.#entries()) for (const entry of batch) results.add(entry[1], entry);
     results.seal();
     this.#spilled = {
       results,
       values: new Buckets(this.#context, this.#level),
-      count: keys.length,
+      count: table.size,
     };
     this.#table = new KeyTable();
     this.#combined = [];
@@ -122,7 +148,10 @@ export class Aggregator<V, C> {
 
   /** A sample would miss the one large group, but that is the likeliest to have been touched last. */
   #heldBytes(): number {
-    const parts = [this.#table.keys, this.#combined, this.#combined[this.#lastTouched]];
-    return parts.reduce<number>((total, part) => total + estimateSize(part), 0);
+    const parts = [this.#table.heldKeys, this.#combined, this.#combined[this.#lastTouched]];
+    return parts.reduce<number>(
+      (total, part) => total + estimateSize(part),
+      this.#table.byteLength,
+    );
   }
 }

@@ -3,6 +3,7 @@ import { copier } from '../records/codec.ts';
 import { asPair, type Pair } from '../records/pair.ts';
 import { Aggregator } from './aggregator.ts';
 import { expand, unary, type Operator } from './flow.ts';
+import { inPairBatches } from './pair-batches.ts';
 
 /** One pair for each key, in the order in which the keys were first seen. */
 export function combineByKey<V, C>(
@@ -11,10 +12,7 @@ export function combineByKey<V, C>(
 ): Operator {
   return unary(function* (input, context) {
     const aggregator = new Aggregator(context, { create, merge });
-    yield* input.into((record) => {
-      const pair = asPair(record);
-      aggregator.add(pair[0], pair[1] as V);
-    });
+    yield* inPairBatches<V>(input, (keys, values, count) => aggregator.addAll(keys, values, count));
     yield* aggregator.pairs();
   });
 }
@@ -53,9 +51,12 @@ export function cogroup(): Operator {
       );
     const aggregator = new Aggregator(context, { create, merge });
     for (const [side, input] of inputs.entries()) {
-      yield* input.into((record) => {
-        const pair = asPair(record);
-        aggregator.add(pair[0], [side, pair[1]]);
+      yield* inPairBatches(input, (keys, values, count) => {
+        aggregator.addAll(
+          keys,
+          values.map((value) => [side, value]),
+          count,
+        );
       });
     }
     yield* aggregator.pairs();

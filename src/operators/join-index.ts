@@ -1,7 +1,5 @@
-import { KeyTable } from '../keys/key-table.ts';
+import { KeyTable, NONE } from '../keys/key-table.ts';
 import { estimateSize } from '../spill/size-estimate.ts';
-
-export const NONE = -1;
 
 /** The right side of a join. A key's values are a chain through flat arrays, not an array each. */
 export class JoinIndex {
@@ -12,13 +10,18 @@ export class JoinIndex {
   readonly nexts: number[] = [];
   readonly #lasts: number[] = [];
 
-  add(key: unknown, value: unknown): void {
-    const number = this.table.add(key);
-    const position = this.values.push(value) - 1;
-    this.nexts.push(NONE);
-    if (number === this.firsts.length) this.firsts.push(position);
-    else this.nexts[this.#lasts[number]!] = position;
-    this.#lasts[number] = position;
+  addAll(keys: readonly unknown[], values: readonly unknown[], count: number): void {
+    const { firsts, nexts } = this;
+    const lasts = this.#lasts;
+    const numbers = this.table.addAll(keys, count);
+    for (let i = 0; i < count; i++) {
+      const number = numbers[i]!;
+      const position = this.values.push(values[i]) - 1;
+      nexts.push(NONE);
+      if (number === firsts.length) firsts.push(position);
+      else nexts[lasts[number]!] = position;
+      lasts[number] = position;
+    }
   }
 
   /** The values whose keys are not marked, with their positions, in the order added. */
@@ -29,11 +32,12 @@ export class JoinIndex {
     });
     for (let at = 0; at < keyNumbers.length; at++) {
       const number = keyNumbers[at]!;
-      if (!isMarked?.[number]) yield [at, this.table.keys[number], this.values[at]];
+      if (!isMarked?.[number]) yield [at, this.table.keyAt(number), this.values[at]];
     }
   }
 
   estimateSize(): number {
-    return estimateSize(this.table.keys) + estimateSize(this.values) + estimateSize(this.nexts);
+    const { table, values, nexts } = this;
+    return table.byteLength + estimateSize([table.heldKeys, values, nexts]);
   }
 }

@@ -1,7 +1,10 @@
-import { asPair } from '../records/pair.ts';
+import { NONE } from '../keys/key-table.ts';
+import { asPair, type Pair } from '../records/pair.ts';
 import { MemoryWatch } from '../spill/memory-gauge.ts';
 import { inBatches, MAX_BATCH_LENGTH, Wait, type Flow, type Input, type Operator } from './flow.ts';
-import { JoinIndex, NONE } from './join-index.ts';
+import { JoinIndex } from './join-index.ts';
+import { inPairBatches, withKeys } from './pair-batches.ts';
+import { keyOf } from './record-wise.ts';
 import { SpilledJoin, type JoinKind } from './spilled-join.ts';
 
 export type { JoinKind };
@@ -12,12 +15,14 @@ export function join(kind: JoinKind): Operator {
     let index = new JoinIndex();
     let spilled: SpilledJoin | undefined;
     const watch = new MemoryWatch(context.memory, () => index.estimateSize());
-    yield* right!.into((record) => {
-      const pair = asPair(record);
-      const value = kind.matched || kind.rightOnly ? pair[1] : undefined;
-      if (spilled) return spilled.addRight(pair[0], value);
-      index.add(pair[0], value);
-      if (!watch.mustSpill()) return;
+    yield* inPairBatches(right!, (keys, values, count) => {
+      if (!kind.matched && !kind.rightOnly) values.fill(undefined);
+      if (spilled) {
+        for (let i = 0; i < count; i++) spilled.addRight(keys[i], values[i]);
+        return;
+      }
+      index.addAll(keys, values, count);
+      if (!watch.mustSpill(count)) return;
       spilled = new SpilledJoin(context, kind);
       for (const [, key, held] of index.entries()) spilled.addRight(key, held);
       index = new JoinIndex();
@@ -30,31 +35,44 @@ export function join(kind: JoinKind): Operator {
 }
 
 function* probe(left: Input, index: JoinIndex, kind: JoinKind): Flow {
-  const { table, values, firsts, nexts } = index;
-  const isMatched = new Uint8Array(firsts.length);
+  const isMatched = new Uint8Array(index.firsts.length);
   for (const batch of left.batches()) {
     if (batch instanceof Wait) {
       yield batch;
       continue;
     }
-    let out: unknown[] = [];
-    for (let i = 0; i < batch.length; i++) {
-      const pair = asPair(batch[i]);
-      const number = table.find(pair[0]);
-      if (number === NONE) {
-        if (kind.leftOnly) out.push([pair[0], [pair[1], undefined]]);
-        continue;
+    for (const [pairs, keys] of withKeys(batch, keyOf)) {
+      const starts = index.table.findAll(keys, keys.length);
+      // In a loop of their own, the cache misses of a large index overlap.
+      for (let i = 0; i < keys.length; i++) {
+        if (starts[i] === NONE) continue;
+        if (kind.rightOnly) isMatched[starts[i]!] = 1;
+        starts[i] = index.firsts[starts[i]!]!;
       }
-      isMatched[number] = 1;
-      for (let at = kind.matched ? firsts[number]! : NONE; at !== NONE; at = nexts[at]!) {
-        if (out.push([pair[0], [pair[1], values[at]]]) < MAX_BATCH_LENGTH) continue;
-        yield out;
-        out = [];
-      }
+      yield* matches(pairs as readonly Pair[], starts, index, kind);
     }
-    if (out.length > 0) yield out;
   }
   if (kind.rightOnly) yield* inBatches(unmatched(index, isMatched));
+}
+
+/** `starts` has, for each left pair, the position of its first match. */
+function* matches(
+  pairs: readonly Pair[],
+  starts: Int32Array,
+  { values, nexts }: JoinIndex,
+  { matched, leftOnly }: JoinKind,
+): Flow {
+  let out: unknown[] = [];
+  for (let i = 0; i < pairs.length; i++) {
+    const pair = pairs[i]!;
+    if (leftOnly && starts[i] === NONE) out.push([pair[0], [pair[1], undefined]]);
+    for (let at = matched ? starts[i]! : NONE; at !== NONE; at = nexts[at]!) {
+      if (out.push([pair[0], [pair[1], values[at]]]) < MAX_BATCH_LENGTH) continue;
+      yield out;
+      out = [];
+    }
+  }
+  if (out.length > 0) yield out;
 }
 
 function* unmatched(index: JoinIndex, isMatched: Uint8Array): Generator<unknown> {

@@ -18,7 +18,7 @@ export class RecordBuffer {
   add(batch: Batch): void {
     if (this.#spilled) return batch.forEach(this.#spilled.add);
     this.#held.push(batch);
-    if (batch.some(() => this.#watch.mustSpill())) {
+    if (this.#watch.mustSpill(batch.length)) {
       this.#spilled = Run.of(this.#context, this.#held.splice(0));
     }
   }

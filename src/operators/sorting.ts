@@ -29,7 +29,7 @@ export function sortByKey<K>(ascending: boolean, compare: Comparator<K> | undefi
       const pair = asPair(record);
       keys.push(pair[0] as K);
       values.push(pair[1]);
-      if (watch.mustSpill()) runs.push(Run.of(context, takeSorted()));
+      if (watch.mustSpill(1)) runs.push(Run.of(context, takeSorted()));
     });
     if (runs.length === 0) return yield* takeSorted();
 

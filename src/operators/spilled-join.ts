@@ -1,8 +1,10 @@
+import { NONE } from '../keys/key-table.ts';
 import { MemoryWatch } from '../spill/memory-gauge.ts';
 import { byPlace, mergeRuns } from '../spill/merge.ts';
 import { Buckets, Run, type SpillContext } from '../spill/run.ts';
 import type { Flow } from './flow.ts';
-import { JoinIndex, NONE } from './join-index.ts';
+import { JoinIndex } from './join-index.ts';
+import { withKeys } from './pair-batches.ts';
 
 /** Which records a join gives. */
 export interface JoinKind {
@@ -57,14 +59,16 @@ export class SpilledJoin {
   #joinBucket(left: Run<Side>, right: Run<Side>, found: Uint8Array): void {
     let held = { index: new JoinIndex(), places: [] as number[] };
     const watch = new MemoryWatch(this.#context.memory, () => held.index.estimateSize());
-    for (const batch of right.drain()) {
-      for (const [place, key, value] of batch) {
-        held.index.add(key, value);
-        held.places.push(place);
-        if (!watch.mustSpill()) continue;
-        this.#joinHeld(left, { ...held, found, isLast: false });
-        held = { index: new JoinIndex(), places: [] };
-      }
+    for (const [batch, keys] of keyedBatches(right.drain())) {
+      held.index.addAll(
+        keys,
+        batch.map(([, , value]) => value),
+        batch.length,
+      );
+      for (const [place] of batch) held.places.push(place);
+      if (!watch.mustSpill(batch.length)) continue;
+      this.#joinHeld(left, { ...held, found, isLast: false });
+      held = { index: new JoinIndex(), places: [] };
     }
     this.#joinHeld(left, { ...held, found, isLast: true });
     left.discard();
@@ -78,9 +82,10 @@ export class SpilledJoin {
     const { index, places, found, isLast } = part;
     const isMatched = new Uint8Array(index.firsts.length);
     const output = new Run<Joined>(this.#context);
-    for (const batch of left.batches()) {
-      for (const [place, key, value] of batch) {
-        const number = index.table.find(key);
+    for (const [batch, keys] of keyedBatches(left.batches())) {
+      const numbers = index.table.findAll(keys, keys.length);
+      for (const [i, [place, key, value]] of batch.entries()) {
+        const number = numbers[i]!;
         const [byte, bit] = [Math.floor(place / 8), 1 << (place % 8)];
         if (number === NONE) {
           if (leftOnly && isLast && !(found[byte]! & bit))
@@ -99,4 +104,8 @@ export class SpilledJoin {
     }
     this.#outputs.push(output.seal());
   }
+}
+
+function* keyedBatches(frames: Iterable<readonly Side[]>): Generator<[readonly Side[], unknown[]]> {
+  for (const frame of frames) yield* withKeys(frame, ([, key]) => key);
 }

@@ -5,32 +5,28 @@ export interface NumberArrayClass<A extends ArrayBufferView> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
-/** Gathers pieces of bytes, and copies them once, at the end. */
+/** Gathers pieces of bytes, without copying them. */
 export class ByteWriter {
-  readonly #pieces: Uint8Array[] = [];
+  readonly pieces: Uint8Array[] = [];
 
   uint32(value: number): void {
     const bytes = Buffer.allocUnsafe(4);
     bytes.writeUInt32LE(value);
-    this.#pieces.push(bytes);
+    this.pieces.push(bytes);
   }
 
   byte(value: number): void {
-    this.#pieces.push(Uint8Array.of(value));
+    this.pieces.push(Uint8Array.of(value));
   }
 
   raw({ buffer, byteOffset, byteLength }: ArrayBufferView): void {
-    this.#pieces.push(new Uint8Array(buffer, byteOffset, byteLength));
+    this.pieces.push(new Uint8Array(buffer, byteOffset, byteLength));
   }
 
   /** Writes the length first. */
   sized(bytes: Uint8Array): void {
     this.uint32(bytes.length);
-    this.#pieces.push(bytes);
-  }
-
-  finish(): Buffer {
-    return Buffer.concat(this.#pieces);
+    this.pieces.push(bytes);
   }
 }
 

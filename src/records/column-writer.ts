@@ -39,14 +39,12 @@ export class ColumnWriter {
     this.#classes = classes;
   }
 
-  records(records: Column): Buffer | undefined {
-    return this.#column(records, { depth: 0, aligned: true }) ? this.#out.finish() : undefined;
+  records(records: Column): Uint8Array[] | undefined {
+    return this.#column(records, { depth: 0, aligned: true }) ? this.#out.pieces : undefined;
   }
 
-  pairs(keys: Column, values: Column): Buffer | undefined {
-    return this.#tuples([keys, values], { depth: 1, aligned: true })
-      ? this.#out.finish()
-      : undefined;
+  pairs(keys: Column, values: Column): Uint8Array[] | undefined {
+    return this.#tuples([keys, values], { depth: 1, aligned: true }) ? this.#out.pieces : undefined;
   }
 
   #column(values: Column, place: Place): boolean {
@@ -80,22 +78,26 @@ export class ColumnWriter {
     return getOrCreate(this.#aliases, kind, () => new AliasCheck()).repeats(values, aligned);
   }
 
-  #numbers(values: readonly number[]): true {
+  #numbers(values: ArrayLike<number>): true {
+    const doubles = new Float64Array(values);
     let bits = 0;
     let whole = true;
-    for (let i = 0; whole && i < values.length; i++) {
-      whole = Object.is(values[i]! | 0, values[i]);
-      bits |= values[i]!;
+    for (let i = 0; whole && i < doubles.length; i++) {
+      const value = doubles[i]!;
+      whole = (value | 0) === value && (value !== 0 || 1 / value > 0);
+      bits |= value;
     }
     const small = whole && bits >>> 8 === 0;
     this.#begin(small ? Kind.uint8 : whole ? Kind.int32 : Kind.float64);
-    this.#out.raw(new (small ? Uint8Array : whole ? Int32Array : Float64Array)(values));
+    this.#out.raw(whole ? new (small ? Uint8Array : Int32Array)(doubles) : doubles);
     return true;
   }
 
   #strings(values: readonly string[]): boolean {
-    const lengths = values.map((value) => value.length);
-    if (sum(lengths) > MAX_TEXT_LENGTH) return false;
+    const lengths = new Int32Array(values.length);
+    let total = 0;
+    for (let i = 0; i < values.length; i++) total += lengths[i] = values[i]!.length;
+    if (total > MAX_TEXT_LENGTH) return false;
     const text = values.join('');
     const isAscii = Buffer.byteLength(text) === text.length;
     const encoding = isAscii ? 'latin1' : text.isWellFormed() ? 'utf8' : 'utf16le';

@@ -18,7 +18,7 @@ import { decodeGeneral, encodeGeneral } from './general-codec.ts';
 const VERSION = 1;
 const At = { checksum: 1, flags: 5, count: 6, bodyLength: 10, body: 14 } as const;
 const Flag = { columns: 1, compressed: 2, label: 4 } as const;
-const NO_BODY = Buffer.alloc(0);
+const BLANK_HEADER = Buffer.alloc(At.body);
 
 export class DamagedDataError extends FlashoverError {
   constructor(fault: string) {
@@ -32,9 +32,10 @@ export function encodeFrame(
   compressed = false,
 ): Buffer {
   const columns = new ColumnWriter(classes).records(records);
-  const body = columns ?? encodeGeneral(records, classes);
+  const body = columns ?? [encodeGeneral(records, classes)];
   const flags = (columns ? Flag.columns : 0) | (compressed ? Flag.compressed : 0);
-  return withHeader(compressed ? deflateRawSync(body, { level: 1 }) : body, flags, records.length);
+  const stored = compressed ? [deflateRawSync(Buffer.concat(body), { level: 1 })] : body;
+  return withHeader(stored, flags, records.length);
 }
 
 /** As `encodeFrame` on the pairs, without making them. */
@@ -46,12 +47,12 @@ export function encodePairFrame(
   const columns = new ColumnWriter(classes).pairs(keys, values);
   if (columns) return withHeader(columns, Flag.columns, keys.length);
   const pairs = keys.map((key, i) => [key, values[i]]);
-  return withHeader(encodeGeneral(pairs, classes), 0, keys.length);
+  return withHeader([encodeGeneral(pairs, classes)], 0, keys.length);
 }
 
 /** A frame with no records, which holds a number in the place of their count. */
 export function labelFrame(label: number): Buffer {
-  return withHeader(NO_BODY, Flag.label, label);
+  return withHeader([], Flag.label, label);
 }
 
 export function labelOf(frame: Buffer): number | undefined {
@@ -99,13 +100,12 @@ function verified(frame: Buffer): Buffer {
   throw new DamagedDataError('a checksum does not match');
 }
 
-function withHeader(body: Buffer, flags: number, count: number): Buffer {
-  const frame = Buffer.allocUnsafe(At.body + body.length);
+function withHeader(body: readonly Uint8Array[], flags: number, count: number): Buffer {
+  const frame = Buffer.concat([BLANK_HEADER, ...body]);
   frame[0] = VERSION;
   frame[At.flags] = flags;
   frame.writeUInt32LE(count, At.count);
-  frame.writeUInt32LE(body.length, At.bodyLength);
-  frame.set(body, At.body);
+  frame.writeUInt32LE(frame.length - At.body, At.bodyLength);
   frame.writeUInt32LE(crc32(frame.subarray(At.flags)), At.checksum);
   return frame;
 }

@@ -71,9 +71,9 @@ export class MemoryWatch {
     this.#alarmsSeen = gauge.alarms;
   }
 
-  /** Cheap enough to call for each record. */
-  mustSpill(): boolean {
-    return --this.#countdown === 0 && this.#look();
+  /** To be called after taking in some records. It is cheap enough to call for each. */
+  mustSpill(recordCount: number): boolean {
+    return (this.#countdown -= recordCount) <= 0 && this.#look();
   }
 
   #look(): boolean {

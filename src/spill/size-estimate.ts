@@ -1,4 +1,4 @@
-const SAMPLES = [32, 8, 4, 2, 2, 1];
+const SAMPLES = [32, 16, 4, 2, 2, 1];
 const WORD = 8;
 const HEADER = 3 * WORD;
 

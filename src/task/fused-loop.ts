@@ -1,4 +1,4 @@
-import { isPromise, MAX_BATCH_LENGTH, wait, Wait, type Flow } from '../operators/flow.ts';
+import { MAX_BATCH_LENGTH, wait, Wait, type Flow } from '../operators/flow.ts';
 import type { FunctionStepName } from '../plan/job.ts';
 import { asPair } from '../records/pair.ts';
 import { RecordError } from '../support/errors.ts';
@@ -14,7 +14,7 @@ export type Sink = (record: never) => void;
 /** V8 optimizes a function only up to some size, and its parser nests only so deep. */
 const MAX_STEPS_PER_LOOP = 32;
 
-const helpers = { isPromise, wait, Wait, asPair, cursorOver };
+const helpers = { wait, Wait, asPair, cursorOver };
 
 type Loop = (
   source: Flow,
@@ -83,7 +83,7 @@ function loopSource(
 function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
   const [record, next, result] = [`record${i}`, `record${i + 1}`, `result${i}`];
   const awaited = (name: string, value: string): string =>
-    `let ${name} = ${value}; if (isPromise(${name})) ${name} = yield* wait(${name});`;
+    `let ${name} = ${value}; ${settle(name)}`;
   const call = (argument: string): string => awaited(result, `operand${i}(${argument})`);
   const pair = `const pair${i} = asPair(${record});`;
   const forEachItem = (makeNext: string): string => `
@@ -95,11 +95,11 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
         item${i} = ${result}[at${i}];
       } else {
         let step = cursor${i}.next();
-        if (isPromise(step)) step = yield* wait(step);
+        ${settle('step')}
         if (step.done) break;
         item${i} = step.value;
       }
-      if (isPromise(item${i})) item${i} = yield* wait(item${i});
+      ${settle(`item${i}`)}
       const ${next} = ${makeNext};
       ${rest}
     }`;
@@ -118,6 +118,13 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
     case 'limit':
       return `const ${next} = ${record}; { ${rest} } if (--operand${i} === 0) break all;`;
   }
+}
+
+/** Written out in each place, so that V8 learns which shapes of object pass there. */
+function settle(name: string): string {
+  return `if (typeof ${name} === 'object' && typeof ${name}?.then === 'function') {
+    ${name} = yield* wait(${name});
+  }`;
 }
 
 function cursorOver(items: unknown): Iterator<unknown> | AsyncIterator<unknown> {

@@ -357,3 +357,43 @@ test('countApproxDistinct is within three standard errors', async () => {
     .countApproxDistinct(0.01);
   expect(Math.abs(estimate / 50_000 - 1)).toBeLessThan(0.03);
 });
+
+describe('thousands of keys', () => {
+  const text = (unit, minLength = 0) =>
+    fc.string({ unit: fc.constantFrom(...unit), minLength, maxLength: minLength + 12 });
+  const kinds = Object.entries({
+    numbers: fc.oneof(
+      smallNumber,
+      fc.double({ noNaN: true }).map((n) => n + 0),
+    ),
+    'short strings': text('\0aÿ'),
+    'long strings': text('ab', 3).map(
+      (end) => `${'é'.repeat(end.length % 2)}${'x'.repeat(36)}${end}`,
+    ),
+    'wide strings': text(['a', 'Ā', '\ud800', '\ud801', '\ufffd']).map(
+      (end) => 'x'.repeat(35) + end,
+    ),
+    bytes: fc.uint8Array({ max: 1, maxLength: 11 }),
+    tuples: fc.tuple(text('ab'), smallNumber),
+  });
+  const order = (a, b) => {
+    if (a instanceof Uint8Array) return Buffer.compare(a, b);
+    return Array.isArray(a) ? order(a[0], b[0]) || order(a[1], b[1]) : ascending(a, b);
+  };
+
+  test.each(kinds)('%s sort and group as a few do', async (_, key) => {
+    const records = fc.sample(key, { seed: 7, numRuns: 3000 }).map((one, i) => [one, i]);
+    const rdd = sc.parallelize(records, 1);
+    expect(await rdd.sortByKey().collect()).toEqual(records.toSorted((a, b) => order(a[0], b[0])));
+    expect(await rdd.sortByKey(false).collect()).toEqual(
+      records.toSorted((a, b) => order(b[0], a[0])),
+    );
+
+    const groups = new Map();
+    for (const [one, i] of records) {
+      const name = JSON.stringify(typeof one === 'number' ? String(one) : one);
+      groups.set(name, [one, [...(groups.get(name)?.[1] ?? []), i]]);
+    }
+    expect(await rdd.groupByKey().collect()).toEqual([...groups.values()]);
+  });
+});
