@@ -9,7 +9,7 @@ export default defineConfig(
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['{bench,bin,examples,functions,lib,localstack,spark,src}/**/*.ts'],
+    files: ['{bench,bin,examples,functions,lib,localstack,spark,src}/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -48,13 +48,19 @@ export default defineConfig({
     projects: [
       project('local', {
         include: ['test/**/*.test.{ts,js}'],
-        exclude: ['test/localstack/**', 'test/spark/**'],
+        exclude: ['test/{browser,localstack,package,spark}/**'],
       }),
       project('localstack', {
         include: ['test/{localstack,engine}/**/*.test.{ts,js}'],
         globalSetup: 'test/localstack/setup.ts',
         fileParallelism: false,
         testTimeout: 300_000,
+      }),
+      project('browser', { include: ['test/browser/**/*.test.ts'] }),
+      project('package', {
+        include: ['test/package/**/*.test.ts'],
+        testTimeout: 600_000,
+        hookTimeout: 600_000,
       }),
       project('spark', {
         include: ['test/spark/**/*.test.{ts,js}'],

@@ -1,6 +1,6 @@
 // Builds dist/. With --types it also writes the declarations, which only the package needs.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
@@ -20,19 +20,38 @@ const entryPoints = {
   'functions/task': 'functions/task.ts',
 };
 
-const { outputFiles } = await build({
+const common = {
   absWorkingDir: root,
-  entryPoints,
-  outdir: dist,
   bundle: true,
-  splitting: true,
-  packages: 'external',
   format: 'esm',
-  platform: 'node',
-  target: 'node20.19',
   write: false,
   logLevel: 'warning',
+};
+
+const engine = build({
+  ...common,
+  entryPoints,
+  outdir: dist,
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  target: 'node20.19',
 });
+
+const preactLicense = readFileSync(join(root, 'node_modules/preact/LICENSE'), 'utf8');
+const jobPage = build({
+  ...common,
+  entryPoints: {
+    index: 'src/ui/page/index.html',
+    page: 'src/ui/page/main.tsx',
+    style: 'src/ui/page/style.css',
+  },
+  outdir: join(dist, 'page'),
+  loader: { '.html': 'copy' },
+  footer: { js: `/* This file includes Preact.\n\n${preactLicense}*/` },
+});
+
+const outputFiles = (await Promise.all([engine, jobPage])).flatMap((built) => built.outputFiles);
 
 // Each file is replaced whole, so a program that is running from dist/ never reads half of one.
 for (const { path, contents } of outputFiles) {
@@ -43,10 +62,10 @@ for (const { path, contents } of outputFiles) {
 }
 
 if (process.argv.includes('--types')) {
-  const built = new Set(outputFiles.map(({ path }) => path));
+  const built = new Set(outputFiles.flatMap(({ path }) => [path, dirname(path)]));
   for (const name of readdirSync(dist)) {
     const path = join(dist, name);
-    if (name !== 'functions' && !built.has(path)) rmSync(path, { recursive: true });
+    if (!built.has(path)) rmSync(path, { recursive: true });
   }
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], {

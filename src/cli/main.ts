@@ -6,6 +6,7 @@ import { describeError } from './output.ts';
 import { runCommand } from './run.ts';
 import { shellCommand } from './shell.ts';
 import { submitCommand } from './submit.ts';
+import { uiCommand } from './ui.ts';
 
 const COMMANDS = [
   runCommand,
@@ -15,6 +16,7 @@ const COMMANDS = [
   statusCommand,
   logsCommand,
   cancelCommand,
+  uiCommand,
 ];
 
 const FAILED = 1;

@@ -1,7 +1,7 @@
 import type { JobEvent } from '../plan/events.ts';
 import type { Cost, TaskCounters } from '../plan/metrics.ts';
 import { costOf } from './cost.ts';
-import { sumOfCounters } from './task-meter.ts';
+import { sumOfCounters } from './counters.ts';
 
 /** An iterative program has stages without end. The totals still count those that are dropped. */
 const MAX_STAGES = 200;

@@ -1,7 +1,8 @@
-import { TASK_COUNTERS, type TaskCounters, type TaskMetrics } from '../plan/metrics.ts';
+import type { TaskCounters, TaskMetrics } from '../plan/metrics.ts';
 import { partsOf } from '../plan/pipeline-parts.ts';
 import type { TaskOutcome, TaskRequest } from '../plan/task.ts';
 import type { Address, Storage } from '../store/storage.ts';
+import { sumOfCounters } from './counters.ts';
 import { StoreMeter } from './store-meter.ts';
 
 type Counter = keyof TaskCounters;
@@ -46,9 +47,4 @@ export class TaskMeter {
     const counter = BYTE_COUNTERS.find(({ place }) => place.test(address))?.[direction];
     if (counter) this.#counters[counter] += bytes;
   }
-}
-
-export function sumOfCounters(all: readonly TaskCounters[]): TaskCounters {
-  const sum = (name: Counter) => all.reduce((total, counters) => total + counters[name], 0);
-  return Object.fromEntries(TASK_COUNTERS.map((name) => [name, sum(name)])) as TaskCounters;
 }

@@ -54,9 +54,10 @@ export class StackClient {
     return this.#api.call('DELETE', `jobs/${asSegment(id)}`);
   }
 
-  /** Passes on what the job has printed so far. */
-  async readLog(id: string, options: RunOptions): Promise<void> {
-    await passOnLog(this.#api, await this.status(id), 0, options);
+  /** Passes on what the job has printed so far, and gives the status that it has read up to. */
+  async readLog(id: string, options: RunOptions, from = 0): Promise<JobStatus> {
+    const status = await this.status(id);
+    return { ...status, logEnd: await passOnLog(this.#api, status, from, options) };
   }
 
   /** Passes on what the job prints until it has ended. */
