@@ -46,7 +46,9 @@ export class ProgramHost {
     const done = new AbortController();
     try {
       return await new Promise<string>((resolve, reject) => {
-        signal.addEventListener('abort', () => reject(signal.reason as Error), done);
+        signal.addEventListener('abort', () => reject(signal.reason as Error), {
+          signal: done.signal,
+        });
         worker.on('error', (error) => reject(explained(error, memoryMb)));
         worker.on('exit', (code) => (code === 0 ? resolve('null') : reject(exited(code))));
         worker.on('message', (message: FromProgram) => {
