@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ownContext, tempFolder, watchedContext } from '../support/context.ts';
@@ -49,6 +49,30 @@ test('a local output follows the rules of a local save', async () => {
   await sc.parallelize(['a'], 2).saveAsTextFile(output);
   await expect(sc.parallelize(['b'], 1).saveAsTextFile(output)).rejects.toThrow('already exists');
   expect(contentOf(output)).toBe('a\n');
+
+  rmSync(output, { recursive: true });
+  await sc.parallelize(['c', 'd'], 2).saveAsTextFile(output);
+  await sc.parallelize(['e'], 1).saveAsTextFile(output, { overwrite: true });
+  expect(contentOf(output)).toBe('e\n');
+});
+
+test.each([
+  ['saveAsParquetFile', 'parquetFile'],
+  ['saveAsObjectFile', 'objectFile'],
+  ['saveAsJsonFile', 'jsonFile'],
+])('%s and %s work on local paths', async (save, read) => {
+  const sc = ownContext();
+  const output = join(tempFolder(), 'out');
+  const rows = [{ word: 'a' }, { word: 'b' }];
+  await sc.parallelize(rows, 1)[save](output);
+  expect(await sc[read](output).collect()).toEqual(rows);
+});
+
+test('a local file keeps its own name in the cloud', async () => {
+  const file = join(tempFolder(), 'empty.txt');
+  writeFileSync(file, '');
+  const namesOn = (master) => ownContext({ master }).wholeTextFiles(file).collect();
+  expect(await namesOn(cloud.master)).toEqual(await namesOn('local'));
 });
 
 test('a local checkpoint folder serves for as long as the context', async () => {

@@ -59,7 +59,8 @@ export class LocalFiles {
     if (outputFolder === undefined || !isLocal(outputFolder)) return remote.run(job);
     const output = await OutputFolder.claim(this.#storage, outputFolder, job.overwrite);
     try {
-      const outcome = await remote.run(job);
+      // The mirror may still hold an earlier save to this path.
+      const outcome = await remote.run({ ...job, overwrite: true });
       if (outcome.status === 'succeeded') {
         const files = await remote.list({ patterns: [escapeGlob(outputFolder)] });
         const stage = (file: InputFile) => this.#stage(file, outputFolder, remote);
