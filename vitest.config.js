@@ -48,7 +48,7 @@ export default defineConfig({
     projects: [
       project('local', {
         include: ['test/**/*.test.{ts,js}'],
-        exclude: ['test/{browser,localstack,package,spark}/**'],
+        exclude: ['test/{browser,localstack,package,spark,stores}/**'],
       }),
       project('localstack', {
         include: ['test/{localstack,engine}/**/*.test.{ts,js}'],
@@ -61,6 +61,12 @@ export default defineConfig({
         include: ['test/package/**/*.test.ts'],
         testTimeout: 600_000,
         hookTimeout: 600_000,
+      }),
+      project('stores', {
+        include: ['test/stores/**/*.test.{ts,js}'],
+        fileParallelism: false,
+        testTimeout: 300_000,
+        hookTimeout: 300_000,
       }),
       project('spark', {
         include: ['test/spark/**/*.test.{ts,js}'],

@@ -20,7 +20,6 @@ class OnDemand<T> {
 
 export const iconv = new OnDemand(async () => (await import('iconv-lite')).default);
 export const pako = new OnDemand(() => import('pako'));
-export const bunzip = new OnDemand(async () => (await import('seek-bzip')).default);
 export const blockCodecs = new OnDemand(() => import('hyparquet-compressors'));
 export const hyparquet = new OnDemand(() => import('hyparquet'));
 export const parquetPages = new OnDemand(() => import('hyparquet/src/column.js'));

@@ -1,10 +1,9 @@
 import { FileError } from '../support/errors.ts';
+import { exchange, type Method, type Reply } from './http-exchange.ts';
 import { ObjectMissingError } from './object-store.ts';
 
-type Method = 'GET' | 'PUT' | 'POST' | 'DELETE';
 type Parameters = { op: string } & Record<string, string | number | boolean>;
 
-const TIMEOUT_MS = 120_000;
 const MISSING = ['FileNotFoundException', 'ParentNotDirectoryException'];
 
 /** Speaks WebHDFS to a name node, and to the data nodes that it sends us to. */
@@ -41,10 +40,9 @@ export class WebHdfsClient {
     parameters: Parameters,
     body?: Uint8Array,
   ): Promise<Uint8Array> {
-    let reply = await this.#send(key, this.#url(key, parameters), { method });
-    if (reply.location !== null) {
-      const headers = { 'content-type': 'application/octet-stream' };
-      reply = await this.#send(key, reply.location, { method, ...(body && { body, headers }) });
+    let reply = await this.#send(method, key, this.#url(key, parameters));
+    if (reply.location !== undefined) {
+      reply = await this.#send(method, key, reply.location, body);
     } else if (body && reply.status < 300) {
       throw this.#unreachable(key, 'it named no data node to write to');
     }
@@ -60,22 +58,17 @@ export class WebHdfsClient {
     return `${this.#origin}/webhdfs/v1/${path}?${query.join('&')}&user.name=${this.#user}`;
   }
 
-  async #send(key: string, url: string, request: RequestInit) {
+  async #send(method: Method, key: string, url: string, body?: Uint8Array): Promise<Reply> {
     try {
-      const signal = AbortSignal.timeout(TIMEOUT_MS);
-      const response = await fetch(url, { ...request, redirect: 'manual', signal });
-      const { status, headers } = response;
-      const bytes = new Uint8Array(await response.arrayBuffer());
-      return { status, bytes, location: status === 307 ? headers.get('location') : null };
+      return await exchange(method, url, body);
     } catch (error) {
-      const { message } = ((error as Error).cause ?? error) as Error;
-      throw this.#unreachable(key, `${new URL(url).host}: ${message}`, error);
+      throw this.#unreachable(key, (error as Error).message, error);
     }
   }
 
   #refusal(key: string, status: number, text: string): FileError {
-    type Reply = { RemoteException?: { exception: string; message: string } };
-    const remote = parsed<Reply>(text)?.RemoteException;
+    type Refusal = { RemoteException?: { exception: string; message: string } };
+    const remote = parsed<Refusal>(text)?.RemoteException;
     if (!remote) {
       const why = status === 401 ? 'it wants Kerberos, which is not supported' : `HTTP ${status}`;
       return this.#unreachable(key, why);

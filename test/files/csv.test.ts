@@ -38,6 +38,7 @@ describe('the same table', () => {
     ['a padded title and empty rows', `People,\n,\n\n${plain},\n \n`],
     ['a title with commas', `People\nMay 1, 2026\n\n${plain.replaceAll('\n', ',\n')}`],
     ['spaces in the header', plain.replace('name,note', ' name, note ')],
+    ['spaces after the separators', '"name", "note"\nZoë,  "a, b; c"\nBo, \n'],
     ['separators to spare', 'name,note\nZoë,"a, b; c",\nBo,,,\n'],
   ])('with %s reads the same', async (_, content) => {
     for (const count of [1, 11]) expect(await rowsIn(content, count)).toEqual(expected);
@@ -70,6 +71,7 @@ test.each([
   [',a\n0,1', {}, [{ _c0: '0', a: '1' }]],
   ['a\nx\ny;z\nw', { separator: ',' }, [{ a: 'x' }, { a: 'y;z' }, { a: 'w' }]],
   ['a,b\n5" pipe,"x\\"y\\\\"', { escape: '\\' }, [{ a: '5" pipe', b: 'x"y\\' }]],
+  ['ID,b\n1,2', { schema: { id: 'integer' } }, [{ id: 1, b: '2' }]],
   ['__proto__,b\n1,2', {}, [JSON.parse('{"__proto__":"1","b":"2"}')]],
 ])('%j reads with %j', async (content, options, expected) => {
   expect(await rowsIn(content, 3, options)).toEqual(expected);

@@ -30,6 +30,10 @@ test('one line that is an array is a record if the name or the option says so', 
   expect(await recordsIn('["a",1]', { layout: 'lines' })).toEqual([['a', 1]]);
 });
 
+test('an array over several lines is an array whatever the name', async () => {
+  expect(await sc.jsonFile(fileWith('[\n1,\n2]', 'a.jsonl')).collect()).toEqual([1, 2]);
+});
+
 test('an array is streamed, though it is all on one line', async () => {
   const rows = Array.from({ length: 60_000 }, (_, n) => ({ n, text: 'é, ü' }));
   expect(await recordsIn(JSON.stringify(rows), 3)).toEqual(rows);

@@ -127,6 +127,11 @@ describe('compression', () => {
     expect(await tiny.collect()).toEqual(['one', 'two', 'three']);
   });
 
+  test("the randomised blocks of Hadoop's bzip2 are read", async () => {
+    const counts = await sc.textFile(fixture('hadoop.txt.bz2')).countByValue();
+    expect([...counts]).toEqual([['again and again', 50_000]]);
+  });
+
   test('compressed and plain files mix, even inside one partition', async () => {
     const folder = folderWith({ a: 'plain\n', 'b.GZ': gzipSync(utf16('packed\n', 'be')) });
     const joined = sc

@@ -97,3 +97,15 @@ counts.lookup(1);
 words.persist('DISK');
 // @ts-expect-error The check of types can itself fail.
 is<RDD<string>>()(numbers);
+
+const sales = sc.csvFile('a.csv', 4, { schema: { id: 'bigint', paid: 'date?' }, decimal: ',' });
+is<RDD<{ id: bigint; paid: Date | null }>>()(sales);
+is<RDD<Record<string, string>>>()(sc.csvFile('a.csv', { separator: ';' }));
+is<RDD<[string, number]>>()(sc.sequenceFile<string, number>('counts'));
+is<RDD<string>>()(sc.fromSource({ splits: () => [1], read: (n) => [n.toFixed()] }));
+void counts.saveAsSequenceFile('out', { valueClass: 'LongWritable' });
+void sales.saveAsParquetFile('out', { schema: { tags: ['string'], at: { day: 'date' } } });
+// @ts-expect-error A SequenceFile holds pairs.
+void numbers.saveAsSequenceFile('out');
+// @ts-expect-error There is no such type.
+sc.csvFile('a.csv', { schema: { id: 'int' } });

@@ -1,7 +1,7 @@
 import type { ByteSource } from '../../files/open-file.ts';
 import type { ByteRange } from '../../store/object-store.ts';
-import { blockCodecs, bunzip, pako, zstdDecoder } from '../libraries.ts';
-import { bzip2Content } from './bzip2.ts';
+import { blockCodecs, pako, zstdDecoder } from '../libraries.ts';
+import { bzip2Content } from './bzip2/content.ts';
 import { EDGE, type Content } from './content.ts';
 import { unpackLz4, unpackSnappy } from './hadoop-blocks.ts';
 import { inflate } from './inflate.ts';
@@ -48,7 +48,7 @@ export const CODECS = {
   zst: stream(zstdDecoder.load, unpackZstd),
   snappy: stream(blockCodecs.load, unpackSnappy),
   lz4: stream(blockCodecs.load, unpackLz4),
-  bz2: { canSplit: true, load: bunzip.load, content: bzip2Content },
+  bz2: { canSplit: true, content: bzip2Content },
 } satisfies Record<string, Codec>;
 
 export function codecOf(path: string): Codec {

@@ -9,6 +9,7 @@ export interface Sample {
   readonly isWhole: boolean;
   readonly dialects: readonly Dialect[];
   readonly firstLine: number;
+  readonly hasHeader: boolean;
   readonly mayHaveTitle: boolean;
 }
 
@@ -45,6 +46,8 @@ function readingOf(sample: Sample, dialect: Dialect): Reading {
   const rows = rowsOf(sample, dialect);
   const titleRows = sample.mayHaveTitle ? countTitleRows(rows) : 0;
   const first = rows[titleRows];
+  if (first && !dialect.isSpaced && sample.hasHeader && isSpacedOut(first))
+    return readingOf(sample, { ...dialect, isSpaced: true });
   const width = first?.cells.length ?? 0;
   const fit = width > 1 ? countOfWidth(rows.slice(titleRows), width) : 0;
   return { dialect, first, hasTitle: titleRows > 0, fit };
@@ -85,6 +88,10 @@ function countTitleRows(rows: readonly SampleRow[]): number {
   if (afterGap > 0 && headsTable(afterGap) && rows.slice(0, afterGap).every(isNarrow))
     return afterGap;
   return 0;
+}
+
+function isSpacedOut({ cells }: SampleRow): boolean {
+  return cells.length > 1 && cells.slice(1).every((cell) => /^ +\S/.test(cell));
 }
 
 function isLone({ cells, fault }: SampleRow): boolean {

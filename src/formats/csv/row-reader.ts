@@ -13,7 +13,7 @@ export function rowReader(
   options: CsvFileOptions,
 ): (text: string) => object {
   const schema = new Map(Object.entries(options.schema ?? {}));
-  const keys = names.map((name, i) => name || `_c${i}`);
+  const keys = keysOf(names, [...schema.keys()]);
   const missing = [...schema.keys()].find((name) => !keys.includes(name));
   if (missing !== undefined) {
     throw new FileError(
@@ -26,7 +26,9 @@ export function rowReader(
     return type && cellReader(key, type, { ...options, separator: dialect.separator });
   });
   // Copying a template is faster than adding fields, and makes `__proto__` a field like any other.
-  const template = Object.fromEntries<unknown>(names.filter(Boolean).map((name) => [name, '']));
+  const template = Object.fromEntries<unknown>(
+    keys.filter((_, i) => names[i] !== '').map((key) => [key, '']),
+  );
 
   return (text) => {
     const cells = fieldsOf(text, dialect);
@@ -45,6 +47,16 @@ export function rowReader(
     }
     return row;
   };
+}
+
+/** As in Spark, the schema may spell a name in another case. */
+function keysOf(names: readonly string[], declared: readonly string[]): string[] {
+  const keys = names.map((name, i) => name || `_c${i}`);
+  for (const wanted of declared.filter((name) => !keys.includes(name))) {
+    const alike = keys.filter((key) => key.toLowerCase() === wanted.toLowerCase());
+    if (alike.length === 1) keys[keys.indexOf(alike[0]!)] = wanted;
+  }
+  return keys;
 }
 
 /** Whether the row or the header only has separators to spare at its end. */

@@ -10,6 +10,8 @@ export interface Dialect {
   readonly separator: string;
   readonly escape: '"' | '\\';
   readonly multiline: boolean;
+  /** Whether spaces follow the separators, as in `a, b`, and are no part of the fields. */
+  readonly isSpaced?: boolean;
 }
 
 const QUOTE = '"';
@@ -24,9 +26,10 @@ export function endsInQuotes(text: string, startsInQuotes: boolean, dialect: Dia
 }
 
 export function fieldsOf(row: string, dialect: Dialect): string[] {
-  const { separator, escape } = dialect;
+  const { separator, escape, isSpaced } = dialect;
   const fields: string[] = [];
   for (let start = 0, end; start <= row.length; start = end + 1) {
+    while (isSpaced && row[start] === ' ') start++;
     if (row[start] !== QUOTE) {
       end = row.indexOf(separator, start);
       if (end < 0) end = row.length;
@@ -49,11 +52,13 @@ export function isBlank(row: string, { separator }: Dialect): boolean {
   return true;
 }
 
-function openingQuote(text: string, from: number, { separator }: Dialect): number {
+function openingQuote(text: string, from: number, { separator, isSpaced }: Dialect): number {
   let at = text.indexOf(QUOTE, from);
   for (; at > 0; at = text.indexOf(QUOTE, at + 1)) {
-    const before = text[at - 1];
-    if (before === separator || before === '\n' || before === '\r') break;
+    let start = at;
+    while (isSpaced && text[start - 1] === ' ') start--;
+    const before = text[start - 1];
+    if (start === 0 || before === separator || before === '\n' || before === '\r') break;
   }
   return at;
 }

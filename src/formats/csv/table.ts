@@ -40,6 +40,7 @@ export function tableOf(reader: TextReader, options: CsvFileOptions): Table | un
       multiline,
     })),
     firstLine: Math.max(skipLines ?? 0, stated ? 1 : 0),
+    hasHeader: header === true,
     mayHaveTitle: header === true && skipLines === undefined,
   });
   const { dialect, first } = reading;

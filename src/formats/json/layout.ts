@@ -5,17 +5,22 @@ import type { TextReader } from '../text/text-reader.ts';
 
 const SAMPLE_LENGTH = 2 ** 20;
 const LINES_SUFFIX = /\.(jsonl|ndjson)(\.\w+)?$/i;
-/** A line that ends an array, and the start of another line that could be a record. */
-const TWO_RECORDS = /^[^\r\n]*\][ \t]*[\r\n]\s*[^\s,\]}]/;
+const FIRST_LINE = /^[^\r\n]*/;
+/** What may follow a first line that ends with `]` only if that line was a whole record. */
+const SECOND_RECORD = /^\s*[^\s,\]}]/;
 
 /** A file that starts with `[` holds one array, unless its name or its second line says otherwise. */
 export function layoutOf(reader: TextReader): 'lines' | 'array' {
-  if (LINES_SUFFIX.test(reader.path) || isPartName(baseName(reader.path))) return 'lines';
   let sample = '';
   for (const text of reader.pieces(reader.whole, afterLinesOrCommas)) {
     sample = (sample + text).trimStart();
     if (sample !== '' && !sample.startsWith('[')) return 'lines';
     if (sample.length >= SAMPLE_LENGTH) break;
   }
-  return sample === '' || TWO_RECORDS.test(sample) ? 'lines' : 'array';
+  if (sample === '') return 'lines';
+  const [line] = FIRST_LINE.exec(sample)!;
+  const rest = sample.slice(line.length);
+  if (rest !== '' && !line.trimEnd().endsWith(']')) return 'array';
+  const isNamedLines = LINES_SUFFIX.test(reader.path) || isPartName(baseName(reader.path));
+  return isNamedLines || SECOND_RECORD.test(rest) ? 'lines' : 'array';
 }

@@ -31,7 +31,7 @@ function parseOrReject(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const hint = /^\s*[{[]\s*$/.test(text)
+    const hint = /^\s*\{\s*$/.test(text)
       ? ' A file must have a whole record on each line, or hold one array of records.'
       : '';
     throw new BadRecord(`The record is not JSON (${(error as Error).message}).${hint}`);

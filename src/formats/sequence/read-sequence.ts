@@ -29,7 +29,7 @@ export function readSequence(options: SequenceFileOptions): Operator {
   return fileReader({
     name: 'a SequenceFile',
     // Only the file itself tells which it needs.
-    load: () => Promise.all([...OTHER_CODECS.values()].map(({ load }) => load!())),
+    load: () => Promise.all([...OTHER_CODECS.values()].map(async ({ load }) => load?.())),
     read: (file, split) => inBatches(pairsOf(file, split, options)),
   });
 }
