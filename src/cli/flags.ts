@@ -12,7 +12,8 @@ export type JobFlags = Pick<
 export function takingJobModule(command: Command): Command {
   return runningJobs(command)
     .argument('<job>', 'a TypeScript or JavaScript file whose default export takes (sc, args)')
-    .argument('[args...]', "the job's arguments; put -- before any that start with a dash");
+    .argument('[args...]', "the job's arguments; put -- before any that start with a dash")
+    .option('--json', 'print the result as JSON on a terminal too');
 }
 
 /** Gives a command the options in `JobFlags`, but for the master. */
@@ -27,6 +28,11 @@ export function runningJobs(command: Command): Command {
       'the partition count where none is given',
       positiveInteger,
     );
+}
+
+/** The end of a command's help. Each example is what follows the word `flashover`. */
+export function examples(...lines: string[]): string {
+  return ['\nExamples:', ...lines.map((line) => `  flashover ${line}`)].join('\n');
 }
 
 export function masterOption(): Option {

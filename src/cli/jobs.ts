@@ -1,6 +1,6 @@
 // The commands that look after the jobs of a deployed stack.
 import { Command } from 'commander';
-import { connectToStack, positiveInteger, stackOption } from './flags.ts';
+import { connectToStack, examples, positiveInteger, stackOption } from './flags.ts';
 import { printingOutput } from './output.ts';
 import { describeJobs, describeStatus } from './reports.ts';
 
@@ -18,6 +18,7 @@ const aboutJob = (name: string, description: string): Command =>
 export const jobsCommand = stackCommand('jobs', "list a stack's jobs, newest first")
   .option('-n, --limit <count>', 'how many to list', positiveInteger, 20)
   .option('--json', 'print them as JSON')
+  .addHelpText('after', examples('jobs', 'jobs --limit 100 --json'))
   .action(async ({ master, json, limit }: Flags & { limit: number }) => {
     const jobs = await (await connectToStack(master)).list(limit);
     console.log(json ? JSON.stringify(jobs) : describeJobs(jobs));
@@ -25,6 +26,7 @@ export const jobsCommand = stackCommand('jobs', "list a stack's jobs, newest fir
 
 export const statusCommand = aboutJob('status', "show a job's state, stages, error and cost")
   .option('--json', 'print all of its status as JSON, with its result if that is small')
+  .addHelpText('after', examples('status $(flashover submit --detach nightly.ts)'))
   .action(async (id: string, { master, json }: Flags) => {
     const status = await (await connectToStack(master)).status(id);
     console.log(json ? JSON.stringify(status) : describeStatus(status));
@@ -32,16 +34,18 @@ export const statusCommand = aboutJob('status', "show a job's state, stages, err
 
 export const logsCommand = aboutJob('logs', 'print what a job and its tasks have printed')
   .option('-f, --follow', 'go on until the job ends')
+  .addHelpText('after', examples('logs --follow $(flashover submit --detach nightly.ts)'))
   .action(async (id: string, { master, follow }: Flags & { follow?: boolean }) => {
     const stack = await connectToStack(master);
     await (follow ? stack.follow(id, printingOutput) : stack.readLog(id, printingOutput));
   });
 
-export const cancelCommand = aboutJob('cancel', 'stop a job and its tasks').action(
-  async (id: string, { master }: Flags) => {
+export const cancelCommand = aboutJob('cancel', 'stop a job and its tasks')
+  .option('--json', 'print its id and its state as JSON')
+  .addHelpText('after', examples('cancel "$id" --master aws://Analytics'))
+  .action(async (id: string, { master, json }: Flags) => {
     const { state } = await (await connectToStack(master)).cancel(id);
-    console.log(
-      state === 'cancelled' ? `Job ${id} is cancelled.` : `Job ${id} had already ${state}.`,
-    );
-  },
-);
+    const words =
+      state === 'cancelled' ? `Job ${id} is cancelled.` : `Job ${id} had already ${state}.`;
+    console.log(json ? JSON.stringify({ id, state }) : words);
+  });

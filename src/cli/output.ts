@@ -3,21 +3,22 @@ import { usersFrames } from '../job-module/frames.ts';
 import type { RunOptions } from '../plan/task.ts';
 import { FlashoverError } from '../support/errors.ts';
 import { toJson } from '../support/json.ts';
+import { printableLines } from '../support/printable.ts';
 
 /** For a reader on a terminal, and as JSON for a program behind a pipe. */
-export function printResult(result: unknown): void {
+export function printResult(result: unknown, asJson = false): void {
   if (result === undefined) return;
   const { stdout } = process;
   const readable = (): string =>
     typeof result === 'string'
-      ? result
+      ? printableLines(result)
       : inspect(result, { depth: 6, maxArrayLength: 1000, colors: stdout.hasColors() });
-  stdout.write(`${stdout.isTTY ? readable() : toJson(result)}\n`);
+  stdout.write(`${stdout.isTTY && !asJson ? readable() : toJson(result)}\n`);
 }
 
 /** A pipe gets the text unparsed, with all the digits of its integers. */
-export function printJsonResult(json: string): void {
-  if (process.stdout.isTTY) printResult(JSON.parse(json));
+export function printJsonResult(json: string, asJson = false): void {
+  if (process.stdout.isTTY && !asJson) printResult(JSON.parse(json));
   else process.stdout.write(`${json}\n`);
 }
 
@@ -30,6 +31,11 @@ export const printingOutput: RunOptions = {
 /** The message, and only those stack frames that are in the user's own code. */
 export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return `Error: ${inspect(error)}`;
-  const headline = `${error instanceof FlashoverError ? 'Error' : error.name}: ${error.message}`;
-  return [headline, ...usersFrames(error)].join('\n');
+  // A task's error may start with the name of what was thrown.
+  const name = error instanceof FlashoverError ? 'Error' : error.name;
+  const headline =
+    /^\w+Error: /.test(error.message) && name === 'Error'
+      ? error.message
+      : `${name}: ${error.message}`;
+  return printableLines([headline, ...usersFrames(error)].join('\n'));
 }

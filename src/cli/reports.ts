@@ -1,6 +1,6 @@
 import type { JobStatus, JobSummary } from '../backends/aws/wire/http.ts';
 import type { Cost } from '../plan/metrics.ts';
-import { printable } from '../support/printable.ts';
+import { printable, printableLines } from '../support/printable.ts';
 import { formatUsd } from '../support/quantities.ts';
 
 type Row = readonly (string | number)[];
@@ -44,7 +44,7 @@ export function describeStatus(status: JobStatus): string {
   return [
     table(facts),
     ...(progress.length > 0 ? [table([['STAGE', 'DONE', 'RUNNING', 'FAILED'], ...progress])] : []),
-    ...(error ? [`${error.name}: ${error.message}`.split('\n').map(printable).join('\n')] : []),
+    ...(error ? [printableLines(`${error.name}: ${error.message}`)] : []),
   ].join('\n\n');
 }
 

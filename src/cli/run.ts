@@ -1,30 +1,38 @@
-import { constants } from 'node:os';
 import { Command } from 'commander';
 import { SparkContext } from '../rdd/spark-context.ts';
-import { masterOption, takingJobModule, type JobFlags } from './flags.ts';
+import { stopOnFaults } from './ending.ts';
+import { examples, masterOption, takingJobModule, type JobFlags } from './flags.ts';
 import { printResult } from './output.ts';
 import { describeCost } from './reports.ts';
 
 interface RunFlags extends JobFlags {
   readonly cost?: boolean;
+  readonly json?: boolean;
 }
 
 export const runCommand = takingJobModule(new Command('run'))
   .description('run a job module here, and print what it returns (as JSON when piped)')
   .addOption(masterOption())
   .option('--cost', 'itemize what it cost, or would on AWS')
-  .addHelpText('after', "\nExample:\n  flashover run word-count.ts 'books/*.txt'")
+  .addHelpText(
+    'after',
+    examples(
+      "run word-count.ts 'books/*.txt'",
+      "run word-count.ts 's3://my-data/*.txt' --master aws://Flashover",
+      'run report.ts --quiet -- --since 2024 > report.json',
+    ),
+  )
   .action(run);
 
 async function run(path: string, args: string[], flags: RunFlags): Promise<void> {
-  const { cost: reportsCost, quiet, ...options } = flags;
+  const { cost: reportsCost, json, quiet, ...options } = flags;
   // The workers start while the job compiles.
   const sc = new SparkContext({ ...options, appName: path, progress: !quiet });
-  const interruption = stopOnSignals(sc);
+  const interruption = stopOnFaults(sc, ['SIGINT', 'SIGTERM']);
   try {
     const { loadJobModule } = await import('../job-module/load.ts');
     const job = await loadJobModule(path);
-    printResult(await job(sc, args));
+    printResult(await job(sc, args), json);
   } catch (error) {
     if (!interruption.aborted) throw error;
   } finally {
@@ -33,16 +41,4 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
       console.error(`${sc.isLocal ? 'Estimated cost on AWS' : 'Cost'}: ${describeCost(sc.cost)}`);
     }
   }
-}
-
-/** The first signal cancels the jobs and clears up. A second one ends the process at once. */
-function stopOnSignals(sc: SparkContext): AbortSignal {
-  const interruption = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
-    process.once(signal, () => {
-      interruption.abort();
-      void sc.stop().finally(() => process.exit(128 + constants.signals[signal]));
-    });
-  }
-  return interruption.signal;
 }

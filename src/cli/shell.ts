@@ -1,7 +1,7 @@
-import { constants } from 'node:os';
 import { Command } from 'commander';
 import { SparkContext } from '../rdd/spark-context.ts';
-import { masterOption, runningJobs, type JobFlags } from './flags.ts';
+import { stopOnFaults } from './ending.ts';
+import { examples, masterOption, runningJobs, type JobFlags } from './flags.ts';
 import { describeError } from './output.ts';
 
 export const shellCommand = runningJobs(new Command('shell'))
@@ -9,22 +9,14 @@ export const shellCommand = runningJobs(new Command('shell'))
   .addOption(masterOption())
   .addHelpText(
     'after',
-    `
-Examples:
-  flashover shell
-  flashover shell --master aws://Flashover
-  echo 'sc.range(1e6).sum()' | flashover shell --quiet`,
+    examples('shell', 'shell --master aws://Flashover', 'shell --quiet < steps.ts'),
   )
   .action(shell);
 
 async function shell({ quiet, ...options }: JobFlags): Promise<void> {
   const sc = new SparkContext({ ...options, appName: 'shell', progress: !quiet });
   // A closed terminal must not leave jobs running, nor their data behind.
-  for (const signal of ['SIGHUP', 'SIGTERM'] as const) {
-    process.once(signal, () => {
-      void sc.stop().finally(() => process.exit(128 + constants.signals[signal]));
-    });
-  }
+  stopOnFaults(sc, ['SIGHUP', 'SIGTERM']);
   let exitCode: number;
   try {
     const { Shell } = await import('../shell/shell.ts');

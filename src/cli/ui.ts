@@ -3,7 +3,7 @@ import { isLocalMaster } from '../backends/connect.ts';
 import { historyFolder } from '../history/location.ts';
 import { UsageError } from '../support/errors.ts';
 import type { RunSource } from '../ui/run-source.ts';
-import { connectToStack } from './flags.ts';
+import { connectToStack, examples } from './flags.ts';
 
 interface UiFlags {
   readonly master?: string;
@@ -16,7 +16,7 @@ export const uiCommand = new Command('ui')
   .addOption(new Option('--master <master>', "show this stack's jobs too").env('FLASHOVER_MASTER'))
   .option('-p, --port <port>', 'where to listen (default: 4040, else any that is free)', portNumber)
   .option('--json', 'print the address as JSON')
-  .addHelpText('after', '\nExamples:\n  flashover ui\n  flashover ui --master aws://Flashover')
+  .addHelpText('after', examples('ui', 'ui --master aws://Flashover --port 8080'))
   .action(async ({ master, port, json }: UiFlags) => {
     const { serveJobPage } = await import('../ui/serve.ts');
     const url = await serveJobPage(await sourcesFor(master), port);

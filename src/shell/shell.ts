@@ -48,7 +48,9 @@ export class Shell {
     process.on('SIGINT', () => this.#interrupt());
     if (isInteractive) {
       // Work that an earlier input left running must not take the shell down with it.
-      process.on('uncaughtException', (error) => this.#report(error));
+      process
+        .removeAllListeners('uncaughtException')
+        .on('uncaughtException', (error) => this.#report(error));
       console.log(`Flashover shell. sc runs on ${this.#sc.master}. Type .help for help.`);
     }
     try {

@@ -122,7 +122,7 @@ describe('flashover run', () => {
   test.each([
     [
       'export default (sc) =>\n  sc.range(1).foreach(() => null.x);',
-      /^Error: TypeError: .*\n.*job\.ts:2:/,
+      /^TypeError: .*\n.*job\.ts:2:/,
     ],
     ['export default (sc) => sc.textFile("missing.txt").count();', /missing\.txt does not exist/],
     ['\nthrow new Error("early");', /^Error: early\n.*job\.ts:2:/],
