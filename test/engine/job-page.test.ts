@@ -4,7 +4,7 @@ import { cloud, printedLines } from '../support/context.ts';
 import { startJobPage } from '../support/job-page.ts';
 
 test('each source lists the job, and gives its events and its output from any position', async () => {
-  const ui = await startJobPage(cloud ? ['--master', cloud.master] : []);
+  const ui = await startJobPage({ args: cloud ? ['--master', cloud.master] : [] });
   const sc = ui.recordedContext({ appName: 'greeting' });
   const heard = [];
   sc.addSparkListener((event) => heard.push(event));

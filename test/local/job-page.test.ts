@@ -47,7 +47,7 @@ test('a program that exits in the middle of a job has abandoned it', async () =>
   await node(['--input-type=module', '-e', program], {
     env: { FLASHOVER_HISTORY: '', XDG_STATE_HOME: state },
   });
-  const ui = await startJobPage([], join(state, 'flashover'));
+  const ui = await startJobPage({ history: join(state, 'flashover') });
   writeFileSync(join(ui.history, 'app-0a.json'), '{"format":2}');
   writeFileSync(join(ui.history, 'app-0b.json'), '{"format":1,"cut sh');
   expect(await ui.get('api/here')).toMatchObject([{ name: 'flashover', state: 'abandoned' }]);

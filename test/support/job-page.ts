@@ -2,11 +2,15 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { onTestFinished, vi } from 'vitest';
-import { command } from './command.ts';
+import { command as ownCommand } from './command.ts';
 import { ownContext, tempFolder } from './context.ts';
 
 /** Starts `flashover ui` for one test, on a history of its own. */
-export async function startJobPage(args = [], history = tempFolder()) {
+export async function startJobPage({
+  args = [],
+  history = tempFolder(),
+  command = ownCommand,
+} = {}) {
   const server = spawn(process.execPath, [command, 'ui', '--port', '0', '--json', ...args], {
     env: { ...process.env, FLASHOVER_HISTORY: history },
     stdio: ['ignore', 'pipe', 'inherit'],
