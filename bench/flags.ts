@@ -3,7 +3,16 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { ENGINE_NAMES, type EngineName } from './harness/engines.ts';
 import { WORKLOADS, type Workload } from './workloads.ts';
 
-const MEASURE_NAMES = ['speed', 'start-up', 'scaling', 'overhead', 'persistence'] as const;
+const MEASURE_NAMES = [
+  'speed',
+  'start-up',
+  'scaling',
+  'overhead',
+  'persistence',
+  'spilling',
+  'requests',
+  'cloud',
+] as const;
 export type MeasureName = (typeof MEASURE_NAMES)[number];
 
 export interface Flags {

@@ -5,11 +5,14 @@ import { parseFlags, type Flags, type MeasureName } from './flags.ts';
 import { ENGINE_NAMES, ENGINES, type Engine } from './harness/engines.ts';
 import { keepToCores } from './harness/process.ts';
 import { reportFailure } from './harness/trial.ts';
+import { cloud } from './measures/cloud.ts';
 import type { Measure } from './measures/measure.ts';
 import { overhead } from './measures/overhead.ts';
 import { persistence } from './measures/persistence.ts';
+import { requests } from './measures/requests.ts';
 import { scaling } from './measures/scaling.ts';
 import { speed } from './measures/speed.ts';
+import { spilling } from './measures/spilling.ts';
 import { startUp } from './measures/start-up.ts';
 
 const MEASURES: Record<MeasureName, Measure> = {
@@ -18,6 +21,9 @@ const MEASURES: Record<MeasureName, Measure> = {
   scaling,
   overhead,
   persistence,
+  spilling,
+  requests,
+  cloud,
 };
 
 const flags = parseFlags();

@@ -14,9 +14,11 @@ export const WORKLOADS = {
 
 export type Workload = keyof typeof WORKLOADS;
 
+export const SPILLING_JOBS = ['spilling-sort', 'spilling-join', 'spilling-distinct'] as const;
+
 /** What an engine is asked to do. */
 export interface Job {
-  readonly name: Workload | 'empty-tasks' | 'second-pass';
+  readonly name: Workload | 'empty-tasks' | 'second-pass' | (typeof SPILLING_JOBS)[number];
   readonly args: readonly string[];
   /** It takes a folder as its last argument, and its answer is what it writes there. */
   readonly writesFiles?: boolean;

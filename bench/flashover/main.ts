@@ -11,6 +11,7 @@ import kMeans from './k-means.ts';
 import scan from './scan.ts';
 import secondPass from './second-pass.ts';
 import sort from './sort.ts';
+import { spillingDistinct, spillingJoin, spillingSort } from './spilling.ts';
 
 const JOBS: Record<Job['name'], (sc: SparkContext, args: string[]) => Promise<unknown>> = {
   'word-count': wordCount,
@@ -23,6 +24,9 @@ const JOBS: Record<Job['name'], (sc: SparkContext, args: string[]) => Promise<un
   'k-means': kMeans,
   'empty-tasks': emptyTasks,
   'second-pass': secondPass,
+  'spilling-sort': spillingSort,
+  'spilling-join': spillingJoin,
+  'spilling-distinct': spillingDistinct,
 };
 
 const [options, name, warmUpFile, ...args] = process.argv.slice(2);

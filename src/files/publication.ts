@@ -18,7 +18,7 @@ export interface StagedFile {
 /** The marker is this line, and then a line for each file. */
 const MARKER_VERSION = '1';
 const MARKER_LINE = /^(\w+) ([\w.-]+)$/;
-const REQUESTS_IN_FLIGHT = 32;
+const REQUESTS_IN_FLIGHT = 64;
 
 /** From here on there is no way back to the old files. */
 export async function beginPublishing(

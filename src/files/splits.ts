@@ -16,6 +16,9 @@ export interface SplitRule {
 }
 
 const BLOCK_BYTES = 32 * 2 ** 20;
+/** Past this many blocks they grow, since a shuffle's requests grow faster than its tasks. */
+const MAX_SMALL_BLOCKS = 800;
+const MAX_BLOCK_BYTES = 256 * 2 ** 20;
 /** A file's last split may be this much larger than the others, in place of a tiny one. */
 const SLACK = 1.1;
 const MAX_UNPACKED_FILES = 1000;
@@ -25,8 +28,9 @@ const OPENING_BYTES = 128 * 1024;
 /** Cuts files as Hadoop does, and packs them if they are very many. An empty file has no split. */
 export function splitFiles(files: readonly InputFile[], rule: SplitRule): FilePartition[] {
   const { minPartitions, parallelism, minSplitBytes = 1, canSplit } = rule;
-  const goal = Math.floor(sum(files, ({ size }) => size) / minPartitions);
-  const length = Math.max(minSplitBytes, Math.min(goal, BLOCK_BYTES));
+  const total = sum(files, ({ size }) => size);
+  const goal = Math.floor(total / minPartitions);
+  const length = Math.max(minSplitBytes, Math.min(goal, blockBytesFor(total)));
   const splits = files.flatMap((file) =>
     cut(file, canSplit?.(file) === false ? file.size : length),
   );
@@ -41,6 +45,10 @@ export function groupFiles(files: readonly InputFile[], rule: SplitRule): FilePa
   return pack(splits, Math.max(rule.minPartitions, rule.parallelism), OPENING_BYTES);
 }
 
+function blockBytesFor(total: number): number {
+  return Math.min(Math.max(BLOCK_BYTES, Math.ceil(total / MAX_SMALL_BLOCKS)), MAX_BLOCK_BYTES);
+}
+
 function cut(file: InputFile, length: number): FileSplit[] {
   const splits: FileSplit[] = [];
   let start = 0;
@@ -52,7 +60,8 @@ function cut(file: InputFile, length: number): FileSplit[] {
 
 function pack(splits: readonly FileSplit[], count: number, overhead: number): FilePartition[] {
   const weightOf = ({ start, end }: FileSplit): number => end - start + overhead;
-  const goal = Math.max(1, Math.min(Math.ceil(sum(splits, weightOf) / count), BLOCK_BYTES));
+  const total = sum(splits, weightOf);
+  const goal = Math.max(1, Math.min(Math.ceil(total / count), blockBytesFor(total)));
   const partitions: FileSplit[][] = [];
   let weight = Infinity;
   for (const split of splits) {

@@ -1,8 +1,8 @@
 import type { ObjectStore, Upload } from '../store/object-store.ts';
+import { MAX_SINGLE_PUT_BYTES, partSize } from '../store/s3-sizes.ts';
 import type { Address, Storage } from '../store/storage.ts';
 import { NO_REQUESTS } from './cost.ts';
 
-const PART_BYTES = 8 * 2 ** 20;
 const KEYS_PER_PAGE = 1000;
 
 export type OnTransfer = (direction: 'read' | 'write', address: Address, bytes: number) => void;
@@ -30,7 +30,7 @@ export class StoreMeter {
         return bytes;
       },
       put: (key, bytes) => {
-        this.#countWrite(root + key, bytes.length);
+        this.#countWrite(root + key, bytes.length, MAX_SINGLE_PUT_BYTES);
         return store.put(key, bytes);
       },
       upload: async (key) => this.#meteredUpload(await store.upload(key), root + key),
@@ -77,9 +77,13 @@ export class StoreMeter {
     };
   }
 
-  /** An object of several parts takes a request to begin and one to end. */
-  #countWrite(address: Address, size: number): void {
-    this.requests.put += size <= PART_BYTES ? 1 : Math.ceil(size / PART_BYTES) + 2;
+  #countWrite(address: Address, size: number, inOneUpTo = 0): void {
+    this.requests.put += size <= inOneUpTo ? 1 : uploadRequests(size);
     this.#onTransfer?.('write', address, size);
   }
+}
+
+/** An object of several parts takes a request to begin and one to end. */
+export function uploadRequests(size: number): number {
+  return size < partSize(0) ? 1 : Math.ceil(size / partSize(0)) + 2;
 }

@@ -79,12 +79,12 @@ export class ColumnWriter {
   }
 
   #numbers(values: ArrayLike<number>): true {
-    const doubles = new Float64Array(values);
+    const doubles = new Float64Array(values.length);
     let bits = 0;
     let whole = true;
-    for (let i = 0; whole && i < doubles.length; i++) {
-      const value = doubles[i]!;
-      whole = (value | 0) === value && (value !== 0 || 1 / value > 0);
+    for (let i = 0; i < doubles.length; i++) {
+      const value = (doubles[i] = values[i]!);
+      whole &&= (value | 0) === value && (value !== 0 || 1 / value > 0);
       bits |= value;
     }
     const small = whole && bits >>> 8 === 0;

@@ -5,9 +5,10 @@ import type { BlockingStore, Pending } from '../store/blocking-store.ts';
 const MIB = 2 ** 20;
 /** Output past this size is written out as a run, which bounds a task's memory. */
 const MAX_RUN_BYTES = 320 * MIB;
-const RUN_SHARE_OF_MEMORY = 1 / 5;
+/** On Lambda one run holds the largest split, since each further run is read by more requests. */
+const RUN_SHARE_OF_MEMORY = { large: 1 / 5, small: 1 / 12 };
 /** Neighbouring reducers share an object until it is worth a request of its own. */
-const OBJECT_BYTES = 32 * MIB;
+export const OBJECT_BYTES = 32 * MIB;
 
 export interface BlockTarget {
   readonly folder: string;
@@ -34,7 +35,8 @@ export class BlockWriter {
   constructor(target: BlockTarget, store: BlockingStore) {
     this.#target = target;
     this.#store = store;
-    this.runBytes = Math.min(MAX_RUN_BYTES, target.memoryBytes * RUN_SHARE_OF_MEMORY);
+    const share = RUN_SHARE_OF_MEMORY[target.memoryBytes >= 1024 * MIB ? 'large' : 'small'];
+    this.runBytes = Math.min(MAX_RUN_BYTES, target.memoryBytes * share);
   }
 
   add(reducer: number, frame: Buffer): void {

@@ -8,7 +8,6 @@ import type { BlockWriter } from './block-writer.ts';
 /** Records wait to be encoded until they make about this much. Fewer die young, and so cheaply. */
 const BATCH_BYTES = 256 * 1024;
 const BATCH_BYTES_PER_REDUCER = 16 * 1024;
-const MAX_BATCH_BYTES = 8 * 2 ** 20;
 
 /** Sorts a map task's pairs by reducer, and encodes them. */
 export class ShuffleWriter {
@@ -29,7 +28,7 @@ export class ShuffleWriter {
     this.#classes = classes;
     this.#waiting = Array.from({ length: count }, () => ({ keys: [], values: [] }));
     const wanted = BATCH_BYTES + count * BATCH_BYTES_PER_REDUCER;
-    this.#sizer = new BatchSizer(Math.min(wanted, MAX_BATCH_BYTES, blocks.runBytes / 16));
+    this.#sizer = new BatchSizer(Math.min(wanted, blocks.runBytes / 16));
   }
 
   readonly add = (record: unknown): void => {

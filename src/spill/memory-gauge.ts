@@ -2,7 +2,7 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 /** Shares of the limit. Past the first, garbage is collected. Past the second after that, it is tight. */
-const SUSPECT = 0.7;
+const SUSPECT = 0.65;
 const TIGHT = 0.5;
 /** Memory that nobody can give up is measured again only when it has grown by this share. */
 const RECHECK = 0.1;

@@ -1,3 +1,4 @@
+import { resourceLimits } from 'node:worker_threads';
 import type { BlockingStore, Pending } from './blocking-store.ts';
 import type { ByteRange } from './object-store.ts';
 import type { Address } from './storage.ts';
@@ -9,9 +10,11 @@ export interface Read {
 }
 
 const FIRST_CHUNK_BYTES = 256 * 1024;
-const MAX_CHUNK_BYTES = 4 * 2 ** 20;
-const MAX_BYTES_AHEAD = 12 * 2 ** 20;
-const MAX_READS_AHEAD = 32;
+/** Smaller reads would use up a bucket's request rate. A small worker cannot afford these. */
+const MAX_CHUNK_BYTES =
+  2 ** 20 * Math.min(16, Math.ceil((resourceLimits.maxOldGenerationSizeMb ?? Infinity) / 85));
+const MAX_BYTES_AHEAD = 2 * MAX_CHUNK_BYTES;
+export const MAX_READS_AHEAD = 32;
 
 /** Cuts a range into requests. Starting small suits a reader that may want only a few records. */
 export function* chunksOf(read: Read, startSmall: boolean): Generator<Read> {

@@ -20,7 +20,8 @@ import { createS3Client, s3Url, type S3Object } from './s3-client.ts';
 import { copy } from './s3-copy.ts';
 import { download, startsPastTheEnd } from './s3-download.ts';
 import { explainingFailure, httpStatus } from './s3-errors.ts';
-import { partSize, S3Upload } from './s3-upload.ts';
+import { S3Upload } from './s3-upload.ts';
+import { MAX_SINGLE_PUT_BYTES } from './s3-sizes.ts';
 import type { FileSystem } from './storage.ts';
 
 const BUCKET_NAME = /^[\w.-]{3,255}$/;
@@ -61,7 +62,7 @@ export class S3Store implements ObjectStore {
 
   put(key: string, bytes: Uint8Array): Promise<void> {
     return this.#about(key, async (object) => {
-      if (bytes.length <= partSize(0)) {
+      if (bytes.length <= MAX_SINGLE_PUT_BYTES) {
         await this.#client.send(new PutObjectCommand({ ...object, Body: bytes }));
         return;
       }

@@ -3,11 +3,7 @@ import type { Upload } from './object-store.ts';
 import type { S3Object } from './s3-client.ts';
 import { explainingFailure } from './s3-errors.ts';
 import { Multipart } from './s3-multipart.ts';
-
-/** Parts start small to spare memory, and grow so that S3's 10,000 of them hold terabytes. */
-export function partSize(index: number): number {
-  return 8 * 2 ** 20 * 2 ** Math.floor(index / 1000);
-}
+import { partSize } from './s3-sizes.ts';
 
 /** Sends one part while the next one fills. An object smaller than a part takes a single PUT. */
 export class S3Upload implements Upload {

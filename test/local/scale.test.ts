@@ -38,6 +38,16 @@ describe('long and wide lineages', () => {
     expect(await sc.range(0, 20_000, 1, 10_000).sum()).toBe(199_990_000);
   });
 
+  test('more than 2^24 keys in one partition', async () => {
+    const count = 2 ** 24 + 10;
+    // Keys that claim to be placed already take no shuffle, which halves the test's time.
+    const placed = sc.parallelize([[0, 0]], 1).partitionBy(1);
+    const pairs = placed.mapPartitions(function* () {
+      for (let n = 0; n < count + 5; n++) yield [n % count, 1];
+    }, true);
+    expect(await pairs.subtractByKey(placed).reduceByKey(plus).count()).toBe(count - 1);
+  });
+
   test('a stage that is nested too deeply is refused, with the way out', async () => {
     const nested = (depth) => repeat(depth, sc.range(0, 2), (rdd) => rdd.mapPartitions((it) => it));
     expect(await nested(200).count()).toBe(2);

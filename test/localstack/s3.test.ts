@@ -25,7 +25,7 @@ test('an aborted upload leaves no parts to pay for', async () => {
   const unfinished = async () =>
     (await s3.send(new ListMultipartUploadsCommand({ Bucket, Prefix }))).Uploads ?? [];
   const upload = await dataStore.upload(Prefix);
-  await upload.write(Buffer.alloc(9 * MiB));
+  await upload.write(Buffer.alloc(17 * MiB));
   expect(await unfinished()).toHaveLength(1);
   await upload.abort();
   expect(await unfinished()).toEqual([]);

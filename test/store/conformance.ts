@@ -25,7 +25,7 @@ export function objectStoreConformance(open) {
     expect(await read('a')).toBe('second');
   });
 
-  test.each([0, 1, 20 * MiB + 1])('keeps an object of %i bytes', async (size) => {
+  test.each([0, 1, 64 * MiB + 1])('keeps an object of %i bytes', async (size) => {
     const bytes = randomBytes(size);
     await store.put(at('a'), bytes);
     expect(bytes.equals(await store.get(at('a')))).toBe(true);
@@ -84,7 +84,7 @@ export function objectStoreConformance(open) {
     expect(await store.stat('')).toBeUndefined();
   });
 
-  test.each([0, 3, 8 * MiB, 19 * MiB])(
+  test.each([0, 3, 16 * MiB, 35 * MiB])(
     'shows an upload of %i bytes once complete',
     async (size) => {
       const bytes = randomBytes(size);
@@ -100,7 +100,7 @@ export function objectStoreConformance(open) {
     },
   );
 
-  test.each([3, 9 * MiB])(
+  test.each([3, 17 * MiB])(
     'keeps the old object when an upload of %i bytes aborts',
     async (size) => {
       await write('a', 'old');

@@ -2,7 +2,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { ObjectChangedError } from '../../src/store/object-store.ts';
 import { MAX_PARTS } from '../../src/store/s3-multipart.ts';
 import { s3FileSystem } from '../../src/store/s3-store.ts';
-import { partSize } from '../../src/store/s3-upload.ts';
+import { partSize } from '../../src/store/s3-sizes.ts';
 import { indices } from '../../src/support/collections.ts';
 import { serve } from '../aws/http-server.ts';
 
@@ -56,7 +56,7 @@ test('aborts a multipart upload whose part is refused', async () => {
       ? refuse(response, 403, 'AccessDenied')
       : response.end('<Result><UploadId>u1</UploadId></Result>'),
   );
-  await expect(store.put('key', Buffer.alloc(9 * 2 ** 20))).rejects.toThrow(
+  await expect(store.put('key', Buffer.alloc(65 * 2 ** 20))).rejects.toThrow(
     /refused access to s3:\/\/bucket\/key.*writeBuckets/,
   );
   expect(requests.map(({ method }) => method)).toEqual(['POST', 'PUT', 'DELETE']);

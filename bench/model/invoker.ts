@@ -1,0 +1,117 @@
+import { ClassRegistry } from '../../src/closures/class-registry.ts';
+import { partName, stagedAddress } from '../../src/files/output-names.ts';
+import type { FilePartition } from '../../src/files/splits.ts';
+import { NO_REQUESTS } from '../../src/metrics/cost.ts';
+import { uploadRequests } from '../../src/metrics/store-meter.ts';
+import { sumOfCounters } from '../../src/metrics/counters.ts';
+import { partsOf } from '../../src/plan/pipeline-parts.ts';
+import type { ShuffleObject, TaskOutcome, TaskRequest, TaskSuccess } from '../../src/plan/task.ts';
+import { XorShift } from '../../src/random/xor-shift.ts';
+import { encodeRecords } from '../../src/records/codec.ts';
+import type { InvokeOptions, Invoker } from '../../src/scheduler/invoker.ts';
+import { OBJECT_BYTES } from '../../src/shuffle/block-writer.ts';
+import type { ByteRange } from '../../src/store/object-store.ts';
+import { inlinePayload } from '../../src/store/payload.ts';
+import { chunksOf, MAX_READS_AHEAD } from '../../src/store/read-ahead.ts';
+import { indices } from '../../src/support/collections.ts';
+import { AWS, ReadRate, sleep } from './aws.ts';
+import type { Speeds } from './speeds.ts';
+import type { ModelledStore } from './store.ts';
+
+export const OUTPUT_FOLDER = 'output';
+const KEYS_IN_A_SAMPLE = 60;
+
+interface Written extends Partial<TaskSuccess> {
+  readonly bytes: number;
+  readonly puts: number;
+}
+
+/** Takes as long as a task would on Lambda, and reports what it would have written. Keys are even. */
+export class ModelledLambda implements Invoker {
+  readonly capacity = AWS.concurrency;
+  readonly patienceMs = 2000;
+  readonly #speeds: Speeds;
+  readonly #data: ModelledStore;
+  readonly #rates = { input: new ReadRate(), scratch: new ReadRate() };
+  readonly #random = new XorShift(1n);
+  #warmCount = 0;
+
+  constructor(speeds: Speeds, data: ModelledStore) {
+    this.#speeds = speeds;
+    this.#data = data;
+  }
+
+  async invoke(request: TaskRequest, { signal, onStart }: InvokeOptions): Promise<TaskOutcome> {
+    const coldStart = this.#warmCount === 0;
+    if (!coldStart) this.#warmCount--;
+    const start = Date.now();
+    await sleep(AWS.invokeMs + (coldStart ? AWS.coldStartMs : 0), signal);
+    onStart?.();
+
+    const { ranges, isInput } = readsOf(request);
+    const bytes = ranges.reduce((total, { start, end }) => total + end - start, 0);
+    const gets = ranges.flatMap((range) => [...chunksOf({ address: '', range }, isInput)]).length;
+    const { bytes: sent, puts, ...output } = this.#written(request, bytes, isInput);
+    // Reads overlap with computing. Most writes come after it.
+    const readMs = Math.max(
+      bytes * this.#msPerByte(request, isInput),
+      bytes / AWS.bytesPerMs,
+      (gets / MAX_READS_AHEAD) * AWS.getMs,
+    );
+    const ownMs = AWS.getMs + readMs + sent / AWS.bytesPerMs + (puts > 0 ? AWS.putMs : 0);
+    const { share, slowness } = AWS.stragglers;
+    const slowed = ownMs * (this.#random.double() < share ? slowness : 1);
+    await sleep(Math.max(slowed, this.#rates[isInput ? 'input' : 'scratch'].reserve(gets)), signal);
+
+    this.#warmCount++;
+    const requests = { ...NO_REQUESTS, get: gets, put: puts };
+    const metrics = { ...sumOfCounters([]), durationMs: Date.now() - start, coldStart, requests };
+    return { status: 'succeeded', cached: [], ...output, metrics };
+  }
+
+  #msPerByte({ output }: TaskRequest, isInput: boolean): number {
+    const { sample, map, reduce } = this.#speeds.msPerByte;
+    if (output.kind === 'result') return isInput ? sample : reduce;
+    return output.kind === 'shuffle' ? map : 0;
+  }
+
+  #written(request: TaskRequest, bytesRead: number, isInput: boolean): Written {
+    const { output, partition, attemptId } = request;
+    if (output.kind === 'merge') return blocks(attemptId, bytesRead, { ...output, step: 1 });
+    if (output.kind === 'shuffle') {
+      const reducers = {
+        ...output,
+        firstReducer: 0,
+        reducerCount: output.partitioning.partitionCount,
+      };
+      return blocks(attemptId, bytesRead * this.#speeds.shuffledPerInputByte, reducers);
+    }
+    const keys = (): string[] => indices(KEYS_IN_A_SAMPLE).map(() => String(this.#random.int()));
+    const record = isInput ? [bytesRead, keys()] : [0, 0];
+    const result = inlinePayload(encodeRecords([record], new ClassRegistry()));
+    const bytes = isInput ? 0 : bytesRead * this.#speeds.savedPerShuffledByte;
+    if (bytes === 0) return { bytes, puts: 0, result };
+    const name = partName(partition);
+    this.#data.pretend(stagedAddress(OUTPUT_FOLDER, attemptId, name), bytes);
+    return { bytes, puts: uploadRequests(bytes), result, files: [name] };
+  }
+}
+
+function readsOf({ pipeline }: TaskRequest): { ranges: readonly ByteRange[]; isInput: boolean } {
+  const [source] = partsOf(pipeline);
+  if (source?.kind === 'shuffled') return { ranges: source.blocks, isInput: false };
+  return { ranges: (source as { split: FilePartition }).split, isInput: true };
+}
+
+/** One object stands for all that the task would write, and the others count only as requests. */
+function blocks(
+  key: string,
+  bytes: number,
+  { firstReducer, reducerCount, step }: Record<'firstReducer' | 'reducerCount' | 'step', number>,
+): Written {
+  const ends = indices(Math.ceil(reducerCount / step)).map((entry) =>
+    Math.ceil((bytes * Math.min((entry + 1) * step, reducerCount)) / reducerCount),
+  );
+  const shuffled: ShuffleObject[] = [{ key, firstReducer, step, ends }];
+  return { bytes, puts: Math.ceil(bytes / OBJECT_BYTES), shuffled };
+}
