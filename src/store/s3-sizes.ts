@@ -5,5 +5,5 @@ export const MAX_SINGLE_PUT_BYTES = 64 * 2 ** 20;
 
 /** Parts start small to spare memory, and grow so that S3's 10,000 of them hold terabytes. */
 export function partSize(index: number): number {
-  return 16 * 2 ** 20 * 2 ** Math.floor(index / 1000);
+  return 16 * 2 ** 20 * 2 ** Math.min(Math.floor(index / 1000), 8);
 }

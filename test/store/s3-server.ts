@@ -6,6 +6,9 @@ import { createS3Client } from '../../src/store/s3-client.ts';
 /** Runs an independent S3 server, with one bucket, until the test file ends. */
 export async function startS3Server() {
   const server = buildApp({ logger: false });
+  // Its own limit on a body is far below S3's.
+  const options = { parseAs: 'buffer', bodyLimit: 2 ** 27 };
+  server.addContentTypeParser('application/octet-stream', options, async (_, body) => body);
   const endpoint = await server.listen({ host: '127.0.0.1', port: 0 });
   afterAll(() => server.close());
   vi.stubEnv('AWS_ENDPOINT_URL_S3', endpoint);

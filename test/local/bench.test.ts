@@ -4,10 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { agree } from '../bench/harness/answers.ts';
-import { node, ROOT } from '../bench/harness/engines.ts';
-import { trial } from '../bench/harness/trial.ts';
-import { WORKLOADS } from '../bench/workloads.ts';
+import { agree } from '../../bench/harness/answers.ts';
+import { node, ROOT } from '../../bench/harness/engines.ts';
+import { trial } from '../../bench/harness/trial.ts';
+import { WORKLOADS } from '../../bench/workloads.ts';
 
 afterEach(() => {
   vi.restoreAllMocks();
