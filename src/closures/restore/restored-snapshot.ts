@@ -155,6 +155,11 @@ export class RestoredSnapshot {
   #fillShape(object: object, { prototype, properties }: Shape): void {
     for (const [keyValue, value, attributes] of properties) {
       const key = this.#made(keyValue) as PropertyKey;
+      // Assigning is several times as fast as defining, and the same where nothing is inherited.
+      if (!attributes && !(key in object)) {
+        (object as Record<PropertyKey, unknown>)[key] = this.#made(value);
+        continue;
+      }
       const { enumerable = true, writable = true, accessors } = attributes ?? {};
       const [get, set] = (accessors?.map(this.#made) ?? []) as (() => unknown)[];
       const content = accessors ? { get, set } : { value: this.#made(value), writable };
