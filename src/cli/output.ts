@@ -31,11 +31,10 @@ export const printingOutput: RunOptions = {
 /** The message, and only those stack frames that are in the user's own code. */
 export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return `Error: ${inspect(error)}`;
-  // A task's error may start with the name of what was thrown.
-  const name = error instanceof FlashoverError ? 'Error' : error.name;
-  const headline =
-    /^\w+Error: /.test(error.message) && name === 'Error'
-      ? error.message
-      : `${name}: ${error.message}`;
+  const { name, message } = error;
+  // A submitted job's TaskError comes back as a plain error of that name.
+  const isOurs = error instanceof FlashoverError || name === 'TaskError';
+  const namesWhatWasThrown = isOurs && /^\w+Error: /.test(message);
+  const headline = namesWhatWasThrown ? message : `${isOurs ? 'Error' : name}: ${message}`;
   return printableLines([headline, ...usersFrames(error)].join('\n'));
 }

@@ -1,4 +1,4 @@
-import { isAbsolute, relative } from 'node:path';
+import { basename, relative } from 'node:path';
 import type { Application } from '../application/application.ts';
 import { formatLocation, type SourceLocation } from '../closures/runtime/source-location.ts';
 import type { Lineage } from '../lineage/lineage.ts';
@@ -66,7 +66,8 @@ function persistenceOf({ level, isCheckpointed, parents }: Outlet, outline: Outl
 
 function placeOf(location: SourceLocation | undefined): string {
   if (!location) return '';
-  const file = isAbsolute(location.file) ? relative('', location.file) : location.file;
+  const path = relative('', location.file);
+  const file = path.startsWith('..') ? basename(path) : path;
   return ` at ${formatLocation({ ...location, file })}`;
 }
 

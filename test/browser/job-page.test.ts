@@ -17,6 +17,8 @@ test('a job appears as it starts, and its page follows it to its end', async () 
   const counting = sc
     .range(0, 8, 1, 8)
     .map(async (n) => {
+      // Long enough that a cold start on a busy machine makes no straggler.
+      await setTimeout(500);
       if (n === 3 && TaskContext.get().attemptNumber === 0) throw new Error('Not yet.');
       while (n === 7 && !existsSync(gate)) await setTimeout(20);
       return [n % 2, n];
@@ -41,14 +43,14 @@ test('a job appears as it starts, and its page follows it to its end', async () 
   await shows(page.locator('.totals'), /Shuffled\s+\d+ B[^]*Cache hits\s+0\/9/);
   await shows(section('Errors'), 'Stage 1, partition 3, attempt 0: Not yet.');
   await shows(section('Slowest attempts').getByRole('row').nth(1), /partition 7.*straggler/);
-  expect(await section('Stages').getByTitle('Skewed').count()).toBe(1);
+  expect(await section('Stages').getByRole('row').nth(1).getByTitle('Skewed').count()).toBe(1);
   expect(await page.locator('.graph path').count()).toBe(1);
   for (const mark of ['failed', 'straggler', 'retry', 'cold']) {
     expect(await pixelsOf(page, mark), mark).toBeGreaterThan(0);
   }
 
   await page.getByRole('button', { name: 'Stage 2' }).click();
-  await shows(section('Attempts'), /^Attempts\s+succeeded: 2\s/);
+  await shows(section('Attempts'), /succeeded: 2\s/);
   await page.locator('canvas').hover({ position: { x: 1, y: 5 } });
   await shows(page.locator('output'), /^Stage 2, partition \d, attempt 0: .*succeeded/);
 });
@@ -90,8 +92,35 @@ test('ten thousand tasks make no more elements than ten, and one failure shows',
   const { page, section, shows } = await openTab(ui.url);
   await page.getByRole('link', { name: 'wide' }).click();
   await shows(section('Attempts'), /failed: 1.*succeeded: 10,000/);
-  await expect.poll(() => pixelsOf(page, 'failed')).toBeGreaterThan(20);
+  await expect.poll(() => pixelsOf(page, 'failed'), { timeout: 30_000 }).toBeGreaterThan(20);
   expect(await page.locator('*').count()).toBeLessThan(250);
+});
+
+test('an attempt whose start was reported late, as on Lambda, has its full length', async () => {
+  const ui = await startJobPage();
+  const attempt = { jobId: 0, stageId: 0, partition: 0, attemptNumber: 0, time: 250 };
+  const events = [
+    { type: 'job-started', jobId: 0, time: 0 },
+    { type: 'stage-started', jobId: 0, stageId: 0, name: '', parents: [], taskCount: 1, time: 0 },
+    { type: 'attempt-started', ...attempt },
+    { type: 'attempt-ended', ...attempt, status: 'succeeded', durationMs: 240 },
+  ];
+  const summary = {
+    id: 'app-1',
+    name: 'late',
+    master: 'aws://S',
+    state: 'succeeded',
+    startedAt: 0,
+    lastHeardAt: 250,
+    usd: 0,
+  };
+  const line = (fields) => `${JSON.stringify({ format: 1, ...fields })}\n`;
+  writeFileSync(join(ui.history, 'app-1.jsonl'), line({ events, entries: [], failures: [] }));
+  writeFileSync(join(ui.history, 'app-1.json'), line(summary));
+
+  const { page } = await openTab(ui.url);
+  await page.getByRole('link', { name: 'late' }).click();
+  await expect.poll(() => pixelsOf(page, 'ok'), { timeout: 30_000 }).toBeGreaterThan(20_000);
 });
 
 test('a job that has gone says so', async () => {

@@ -71,9 +71,11 @@ export function countMarked(attempts: readonly MarkedAttempt[], mark: Mark): num
 }
 
 function marked(attempt: Attempt, patienceMs: number, now: number): MarkedAttempt {
-  const { start, ending, attemptNumber } = attempt;
-  const end = Math.max(start, ending?.time ?? now);
-  const durationMs = ending?.durationMs ?? end - start;
+  const { ending, attemptNumber } = attempt;
+  const end = Math.max(attempt.start, ending?.time ?? now);
+  const durationMs = ending?.durationMs ?? end - attempt.start;
+  // On Lambda, a start is reported late. The worker's own measure is rounded up, hence the 1.
+  const start = Math.min(attempt.start, end - durationMs + 1);
   const status = ending?.status ?? 'running';
   const holds: Record<Mark, boolean> = {
     failed: !['succeeded', 'cancelled', 'running'].includes(status),
@@ -84,7 +86,7 @@ function marked(attempt: Attempt, patienceMs: number, now: number): MarkedAttemp
     running: status === 'running',
     ok: status === 'succeeded',
   };
-  return { ...attempt, end, durationMs, marks: MARKS.filter((mark) => holds[mark]) };
+  return { ...attempt, start, end, durationMs, marks: MARKS.filter((mark) => holds[mark]) };
 }
 
 function stateOf(stage: Stage, job: Job, attempts: MarkedAttempt[]): StageReport['state'] {
