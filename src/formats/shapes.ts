@@ -15,12 +15,6 @@ export interface StructShape {
   readonly [field: string]: Shape;
 }
 
-/** Each holds all that those before it do. */
-const WIDENINGS: readonly (readonly Shape[])[] = [
-  ['int32', 'integer', 'number'],
-  ['int32', 'integer', 'bigint'],
-];
-
 export const isList = (shape: Shape): shape is ListShape => Array.isArray(shape);
 export const isMap = (shape: Shape): shape is MapShape => shape instanceof Map;
 
@@ -47,9 +41,9 @@ export function scalarOf(value: unknown): Scalar | undefined {
 
 /** Whether every value of one scalar type is also one of another. */
 export function fits(narrow: Shape | undefined, wide: Shape): boolean {
-  const isWidening = (order: readonly unknown[]): boolean =>
-    order.includes(narrow) && order.indexOf(narrow) < order.indexOf(wide);
-  return narrow === wide || WIDENINGS.some(isWidening);
+  if (narrow === wide) return true;
+  if (narrow === 'int32' && wide === 'integer') return true;
+  return (narrow === 'int32' || narrow === 'integer') && (wide === 'number' || wide === 'bigint');
 }
 
 export function shapeOf(value: unknown, place: string): Shape {
@@ -103,13 +97,26 @@ function describe(shape: Shape): string {
   return shape === 'bytes' ? shape : `a ${fits(shape, 'number') ? 'number' : shape}`;
 }
 
+/** Whether a value adds nothing to a shape. Nearly all do not, and this allocates nothing. */
+function covers(shape: Shape, value: unknown): boolean {
+  if (value === null || value === undefined) return true;
+  if (typeof shape === 'string') return fits(scalarOf(value), shape);
+  if (isList(shape)) return Array.isArray(value) && value.every((part) => covers(shape[0], part));
+  if (isMap(shape) || !isStruct(value)) return false;
+  for (const name in value) {
+    if (!Object.hasOwn(shape, name) || !covers(shape[name]!, value[name])) return false;
+  }
+  return true;
+}
+
 /** Gives one record: the shape that all of the partition's records have. */
 export function findShape(view: (record: unknown) => unknown): Operator {
   return unary(function* (input) {
     let shape: Shape = 'null';
-    yield* input.into(
-      (record) => (shape = merged(shape, shapeOf(view(record), 'record'), 'record')),
-    );
+    yield* input.into((record) => {
+      const value = view(record);
+      if (!covers(shape, value)) shape = merged(shape, shapeOf(value, 'record'), 'record');
+    });
     yield [shape];
   });
 }

@@ -14,8 +14,9 @@ export const PACKAGE = 'org.apache.hadoop.io.';
 
 const ofType = (type: Scalar) => (value: unknown) => fits(scalarOf(value), type);
 const ofBits = (bits: number) => (value: unknown) =>
-  ofType('bigint')(value) &&
-  BigInt.asIntN(bits, BigInt(value as number)) === BigInt(value as number);
+  fits(scalarOf(value), 'bigint') &&
+  (value as number) >= -(2 ** (bits - 1)) &&
+  (value as number) < 2 ** (bits - 1);
 
 function fixed<T>(length: number, put: (bytes: Buffer, value: T) => void): (value: T) => Buffer {
   return (value) => {
