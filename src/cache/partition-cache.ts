@@ -25,7 +25,7 @@ export class PartitionCache {
 
   read(copy: CachedCopy, policy: CachePolicy, held?: readonly Buffer[]): Iterable<Batch, void> {
     const block = { key: copy.address, start: 0, end: copy.size };
-    const fetch = (): Iterable<Buffer> => held ?? readFrames(this.#store, [block]);
+    const fetch = (): Iterable<Buffer, void> => held ?? readFrames(this.#store, [block]);
     return this.#warm.read(copy, policy, this.#classes, fetch);
   }
 

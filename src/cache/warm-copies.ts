@@ -40,7 +40,7 @@ export class WarmCopies {
     copy: CachedCopy,
     policy: CachePolicy,
     classes: ClassTable,
-    fetch: () => Iterable<Buffer>,
+    fetch: () => Iterable<Buffer, void>,
   ): Generator<Batch> {
     const inMemory = this.#memory.get(copy.address) as MemoryCopy | undefined;
     if (inMemory?.batches) return yield* inMemory.batches;
@@ -60,7 +60,7 @@ export class WarmCopies {
     copy: CachedCopy,
     policy: CachePolicy,
     classes: ClassTable,
-    source: Iterable<Buffer>,
+    source: Iterable<Buffer, void>,
   ): Generator<Batch> {
     const watched = new WatchedClasses(classes);
     const frames: Buffer[] = [];

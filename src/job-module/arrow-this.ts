@@ -18,11 +18,11 @@ export function captureArrowThis({ code, map }: MappedCode): MappedCode {
   const superCallEnds = new Map<AnyNode | undefined, number>();
   ancestor(parse(code, { ecmaVersion: 'latest', sourceType: 'module' }), {
     ThisExpression(use, _, path) {
-      const { arrow, owner } = surroundingsOf(path as AnyNode[]);
+      const { arrow, owner } = surroundingsOf(path);
       if (arrow) uses.push({ use, arrow, owner });
     },
     CallExpression({ callee, end }, _, path) {
-      if (callee.type === 'Super') superCallEnds.set(surroundingsOf(path as AnyNode[]).owner, end);
+      if (callee.type === 'Super') superCallEnds.set(surroundingsOf(path).owner, end);
     },
   });
   // Before `super()`, reading `this` would throw.

@@ -70,7 +70,7 @@ export abstract class RDDBase {
   /** The partitioner that the keys are known to follow, if any. */
   async getPartitioner(): Promise<Partitioner | undefined> {
     const { partitioner } = await this.app.act((action) => action.layoutOf(this.lineage));
-    return partitioner as Partitioner | undefined;
+    return partitioner;
   }
 
   /**

@@ -3,7 +3,7 @@ import type { Lineage } from '../lineage/lineage.ts';
 import { operate, step } from '../lineage/narrow.ts';
 import { mapping, onPartitions } from '../lineage/user-steps.ts';
 import type { PartitionIterator } from '../operators/partition-iterator.ts';
-import { pipe, type PrintLine } from '../operators/pipe.ts';
+import { pipe, type PrintLine } from '../formats/text/pipe.ts';
 import { glom } from '../operators/positional.ts';
 import { keyedBy, keyOf, valueOf } from '../operators/record-wise.ts';
 import type { Pair } from '../records/pair.ts';

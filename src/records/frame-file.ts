@@ -19,7 +19,7 @@ export class FrameFile {
     this.size += frame.length;
   }
 
-  frames(): Iterable<Buffer> {
+  frames(): Iterable<Buffer, void> {
     return this.size === 0 ? [] : splitFrames(this.#chunks());
   }
 

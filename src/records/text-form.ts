@@ -1,7 +1,8 @@
 import { toJson } from '../support/json.ts';
 
-/** A record as a line of text: a primitive as it prints, and anything else as JSON. */
+/** A record as a line of text: a string as it is, and anything else as JSON. */
 export function textOf(record: unknown): string {
-  const isPrimitive = typeof record !== 'object';
-  return isPrimitive ? String(record as string) : toJson(record);
+  if (typeof record === 'string') return record;
+  // JSON would turn NaN and the infinities into null.
+  return typeof record === 'number' ? String(record) : toJson(record);
 }

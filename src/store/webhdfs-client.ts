@@ -80,7 +80,7 @@ export class WebHdfsClient {
     }
     const advice =
       exception === 'AccessControlException'
-        ? "Name another user in HADOOP_USER_NAME, or as in 'http://alice@namenode:9870' in webHdfsUrl."
+        ? "Name another user in HADOOP_USER_NAME, or as in 'http://hadoop@namenode:9870' in webHdfsUrl."
         : 'Check that webHdfsUrl names the active name node, and its log.';
     return new FileError(
       `HDFS refused ${this.addressOf(key)}: ${message.split('\n')[0]} (${exception}). ${advice}`,

@@ -7,7 +7,7 @@ import * as distinctSketch from '../operators/distinct-sketch.ts';
 import * as joins from '../operators/joins.ts';
 import * as numeric from '../operators/numeric.ts';
 import * as partitionWise from '../operators/partition-wise.ts';
-import { pipe } from '../operators/pipe.ts';
+import { pipe } from '../formats/text/pipe.ts';
 import * as positional from '../operators/positional.ts';
 import * as recordWise from '../operators/record-wise.ts';
 import * as reductions from '../operators/reductions.ts';

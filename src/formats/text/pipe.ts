@@ -1,9 +1,9 @@
-import { LineDecoder } from '../formats/text/line-decoder.ts';
-import { textOf } from '../records/text-form.ts';
-import { FlashoverError } from '../support/errors.ts';
-import { show } from '../support/show.ts';
-import type { Command } from './commands.ts';
-import { settled, unary, Wait, type Input, type Operator } from './flow.ts';
+import { LineDecoder } from './line-decoder.ts';
+import { textOf } from '../../records/text-form.ts';
+import { FlashoverError } from '../../support/errors.ts';
+import { show } from '../../support/show.ts';
+import type { Command } from '../../operators/commands.ts';
+import { settled, unary, Wait, type Input, type Operator } from '../../operators/flow.ts';
 
 export type PrintLine = (line: string) => void;
 
