@@ -1,6 +1,7 @@
 // `npm run bench`: the report goes to standard output, and progress to standard error.
 import { cpus, totalmem } from 'node:os';
 import { SPARK_VERSION } from '../spark/install.ts';
+import { createTempFolder } from '../src/support/temp-folder.ts';
 import { parseFlags, type Flags, type MeasureName } from './flags.ts';
 import { ENGINE_NAMES, ENGINES, type Engine } from './harness/engines.ts';
 import { keepToCores } from './harness/process.ts';
@@ -25,6 +26,9 @@ const MEASURES: Record<MeasureName, Measure> = {
   requests,
   cloud,
 };
+
+// Recording jobs is part of what is measured, but the records are not the user's.
+process.env.FLASHOVER_HISTORY = createTempFolder();
 
 const flags = parseFlags();
 const engines = await prepareEngines(flags);
