@@ -169,3 +169,10 @@ test('a file that is cut short is an error that names it', async () => {
     `${path} is damaged, or is not a Parquet file`,
   );
 });
+
+test('a page header that lacks its lengths is an error, not an endless loop', async () => {
+  const bytes = await partOf([{ n: 1 }, { n: 2 }], { compression: 'none' });
+  // In Thrift, this is the field after the encoding, and a zero ends the header before it.
+  bytes[bytes.indexOf(Buffer.of(0x15, 0, 0x15, 4, 0x15, 0, 0)) + 2] = 0;
+  await expect(sc.parquetFile(fileWith(bytes)).count()).rejects.toThrow('has a wrong header');
+});

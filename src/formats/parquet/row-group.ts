@@ -1,10 +1,10 @@
-import { crc32, gunzipSync } from 'node:zlib';
+import { gunzipSync } from 'node:zlib';
 import type { AsyncBuffer, ColumnMetaData, Compressors, FileMetaData, RowGroup } from 'hyparquet';
 import type { OpenFile } from '../../files/open-file.ts';
 import type { Pending } from '../../store/blocking-store.ts';
 import type { ByteRange } from '../../store/object-store.ts';
-import { blockCodecs, hyparquet, parquetPages } from '../libraries.ts';
-import { checkedLength } from '../limits.ts';
+import { blockCodecs, hyparquet } from '../libraries.ts';
+import { checkPages } from './pages.ts';
 
 export interface RowGroupRead {
   readonly file: OpenFile;
@@ -67,24 +67,6 @@ function fetchColumn(file: OpenFile, group: RowGroup, name: string): Pending<Asy
 export function ownBuffer(bytes: Uint8Array): ArrayBuffer {
   const isWhole = bytes.length === bytes.buffer.byteLength;
   return (isWhole ? bytes : new Uint8Array(bytes)).buffer as ArrayBuffer;
-}
-
-/** The library trusts the sizes in page headers, and ignores their checksums. */
-function checkPages(pages: Buffer, chunk: ColumnMetaData): void {
-  const reader = { view: new DataView(pages.buffer, pages.byteOffset, pages.length), offset: 0 };
-  for (let left = Number(chunk.num_values); left > 0;) {
-    const page = parquetPages.loaded.parquetHeader(reader);
-    checkedLength(page.uncompressed_page_size);
-    const bytes = pages.subarray(
-      reader.offset,
-      (reader.offset += checkedLength(page.compressed_page_size)),
-    );
-    left -= checkedLength((page.data_page_header ?? page.data_page_header_v2)?.num_values ?? 0);
-    if (left < 0) throw new Error('a page has more values than its column');
-    if (page.crc !== undefined && page.crc >>> 0 !== crc32(bytes)) {
-      throw new Error(`a checksum in the column ${chunk.path_in_schema.join('.')} does not match`);
-    }
-  }
 }
 
 function decompressors(): Compressors {
