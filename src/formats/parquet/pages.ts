@@ -1,10 +1,23 @@
 // The library ignores checksums, and a damaged page header can send it into an endless loop.
-import { crc32 } from 'node:zlib';
-import type { ColumnMetaData, PageHeader } from 'hyparquet';
-import { parquetPages } from '../libraries.ts';
+import { crc32, gunzipSync } from 'node:zlib';
+import type { ColumnMetaData, Compressors, PageHeader, SchemaTree } from 'hyparquet';
+import { asBuffer } from '../../store/payload.ts';
+import { blockCodecs, parquetPages } from '../libraries.ts';
 import { MAX_RECORD_BYTES } from '../limits.ts';
+import { checkRuns, levelWidths } from './runs.ts';
 
-export function checkPages(pages: Buffer, chunk: ColumnMetaData): void {
+export function decompressors(): Compressors {
+  return {
+    ...blockCodecs.loaded.compressors,
+    GZIP: (bytes, length) => new Uint8Array(gunzipSync(bytes, { maxOutputLength: length + 1 })),
+  };
+}
+
+export function checkPages(pages: Buffer, chunk: ColumnMetaData, schema: SchemaTree): void {
+  const widths = levelWidths(schema, chunk.path_in_schema);
+  const unpack = decompressors()[chunk.codec];
+  const decompress = (bytes: Buffer, length: number): Buffer =>
+    unpack ? asBuffer(unpack(bytes, length)) : bytes;
   const column = chunk.path_in_schema.join('.');
   const reader = { view: new DataView(pages.buffer, pages.byteOffset, pages.length), offset: 0 };
   for (let valuesLeft = Number(chunk.num_values); valuesLeft > 0;) {
@@ -13,7 +26,8 @@ export function checkPages(pages: Buffer, chunk: ColumnMetaData): void {
       throw new Error(`a page of the column ${column} has a wrong header, or is over the limit`);
     }
     const bytes = pages.subarray(reader.offset, (reader.offset += page.compressed_page_size));
-    if (page.crc !== undefined && page.crc >>> 0 !== crc32(bytes)) {
+    if (page.crc === undefined) checkRuns(page, bytes, widths, decompress);
+    else if (page.crc >>> 0 !== crc32(bytes)) {
       throw new Error(`a checksum in the column ${column} does not match`);
     }
     valuesLeft -= (page.data_page_header ?? page.data_page_header_v2)?.num_values ?? 0;

@@ -1,10 +1,9 @@
-import { gunzipSync } from 'node:zlib';
-import type { AsyncBuffer, ColumnMetaData, Compressors, FileMetaData, RowGroup } from 'hyparquet';
+import type { AsyncBuffer, ColumnMetaData, FileMetaData, RowGroup } from 'hyparquet';
 import type { OpenFile } from '../../files/open-file.ts';
 import type { Pending } from '../../store/blocking-store.ts';
 import type { ByteRange } from '../../store/object-store.ts';
-import { blockCodecs, hyparquet } from '../libraries.ts';
-import { checkPages } from './pages.ts';
+import { hyparquet } from '../libraries.ts';
+import { checkPages, decompressors } from './pages.ts';
 
 export interface RowGroupRead {
   readonly file: OpenFile;
@@ -26,7 +25,7 @@ export async function readColumns(
   const { file, metadata, columns, text } = read;
   const rowEnd = Number(group.num_rows);
   // Every request starts before the first is waited for.
-  const fetches = columns.map((column) => ({ column, arrival: fetchColumn(file, group, column) }));
+  const fetches = columns.map((column) => ({ column, arrival: fetchColumn(read, group, column) }));
   const lists: ArrayLike<unknown>[] = [];
   for (const { column, arrival } of fetches) {
     const scan = await hyparquet.loaded.parquetScan({
@@ -45,7 +44,11 @@ export async function readColumns(
 }
 
 /** A nested column has a chunk for each of its leaves. They lie side by side. */
-function fetchColumn(file: OpenFile, group: RowGroup, name: string): Pending<AsyncBuffer['slice']> {
+function fetchColumn(
+  { file, metadata }: RowGroupRead,
+  group: RowGroup,
+  name: string,
+): Pending<AsyncBuffer['slice']> {
   const chunks = group.columns
     .map(({ meta_data }) => meta_data!)
     .filter(({ path_in_schema }) => path_in_schema[0] === name);
@@ -57,9 +60,10 @@ function fetchColumn(file: OpenFile, group: RowGroup, name: string): Pending<Asy
   const arrival = file.startReading(start, end);
   return () => {
     const bytes = arrival();
+    const schema = hyparquet.loaded.parquetSchema(metadata);
     const view = (range: ByteRange): Buffer =>
       bytes.subarray(range.start - start, range.end - start);
-    for (const chunk of chunks) checkPages(view(rangeOf(chunk)), chunk);
+    for (const chunk of chunks) checkPages(view(rangeOf(chunk)), chunk, schema);
     return (from, to = end) => ownBuffer(view({ start: from, end: to }));
   };
 }
@@ -67,11 +71,4 @@ function fetchColumn(file: OpenFile, group: RowGroup, name: string): Pending<Asy
 export function ownBuffer(bytes: Uint8Array): ArrayBuffer {
   const isWhole = bytes.length === bytes.buffer.byteLength;
   return (isWhole ? bytes : new Uint8Array(bytes)).buffer as ArrayBuffer;
-}
-
-function decompressors(): Compressors {
-  return {
-    ...blockCodecs.loaded.compressors,
-    GZIP: (bytes, length) => new Uint8Array(gunzipSync(bytes, { maxOutputLength: length + 1 })),
-  };
 }
