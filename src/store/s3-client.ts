@@ -1,4 +1,5 @@
 import { S3Client } from '@aws-sdk/client-s3';
+import { patientRetries } from './s3-retries.ts';
 
 /** A driver's invokes share Lambda's 1,024 descriptors with these. */
 const MAX_S3_SOCKETS = 64;
@@ -12,7 +13,7 @@ export function createS3Client(): S3Client {
     followRegionRedirects: true,
     // Stand-ins for S3 have no host name for each bucket.
     forcePathStyle: Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL),
-    maxAttempts: 6,
+    retryStrategy: patientRetries,
     requestHandler: { httpAgent: agent, httpsAgent: agent, socketTimeout: 20_000 },
     // With it, each large PUT opens a connection of its own, outside the pool.
     expectContinueHeader: false,

@@ -5,7 +5,9 @@ import type { S3Object } from './s3-client.ts';
 import { httpStatus } from './s3-errors.ts';
 
 const MAX_FRUITLESS_REQUESTS = 4;
+/** A connection that brings less than this in so long is given up for another. */
 const STALL_MS = 15_000;
+const STALL_BYTES = 2 ** 20;
 
 export interface Download {
   readonly bytes: Buffer;
@@ -55,10 +57,13 @@ async function receive(
   into: Buffer,
 ): Promise<{ received: number; error?: unknown }> {
   let received = 0;
-  const stall = setTimeout(() => body.destroy(new Error('No bytes are arriving.')), STALL_MS);
+  let receivedAtRefresh = 0;
+  const stall = setTimeout(() => body.destroy(new Error('Too few bytes are arriving.')), STALL_MS);
   try {
     for await (const chunk of body) {
       received += (chunk as Buffer).copy(into, received);
+      if (received - receivedAtRefresh < STALL_BYTES) continue;
+      receivedAtRefresh = received;
       stall.refresh();
     }
     return { received };

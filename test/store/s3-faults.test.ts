@@ -50,6 +50,16 @@ test('sends a PUT again after a server error', async () => {
   expect(requests.map(({ body }) => String(body))).toEqual(['abc', 'abc']);
 });
 
+test('waits out more SlowDowns than the SDK would, by request and in all', async () => {
+  const random = vi.spyOn(Math, 'random').mockReturnValue(0);
+  const { store, requests } = await storeAnswering(({ index }, response) =>
+    index % 41 < 40 ? refuse(response, 503, 'SlowDown') : response.end(),
+  );
+  for (const key of ['a', 'b', 'c']) await store.put(key, Buffer.from('abc'));
+  random.mockRestore();
+  expect(requests).toHaveLength(123);
+});
+
 test('aborts a multipart upload whose part is refused', async () => {
   const { store, requests } = await storeAnswering(({ method }, response) =>
     method === 'PUT'
