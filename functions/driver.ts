@@ -1,8 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
+import { LambdaDrivers } from '../src/backends/aws/api/lambda-drivers.ts';
 import { appStore } from '../src/backends/aws/driver/app-store.ts';
 import { driverFunction } from '../src/backends/aws/driver/driver-function.ts';
 import { InDriverBackend } from '../src/backends/aws/driver/in-driver-backend.ts';
+import type { Tenure } from '../src/backends/aws/driver/lambda-invoker.ts';
 import { programRunner } from '../src/backends/aws/driver/program-runner.ts';
 import { JobRegistry } from '../src/backends/aws/jobs/job-registry.ts';
 import { S3Documents } from '../src/backends/aws/jobs/s3-documents.ts';
@@ -20,20 +22,31 @@ const taskMemoryMb = Number(setting('FLASHOVER_TASK_MEMORY_MB'));
 const driverMemoryMb = Number(setting('AWS_LAMBDA_FUNCTION_MEMORY_SIZE'));
 const deployed = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-function connect(appId: string, file: FileSystem, sizes: FunctionSizes): InDriverBackend {
+function connect(
+  appId: string,
+  file: FileSystem,
+  sizes: FunctionSizes,
+  tenure?: Tenure,
+): InDriverBackend {
   const storage = new Storage(appStore(store, appId), {
     ...webHdfsFileSystems,
     s3: userBuckets,
     file,
   });
-  return new InDriverBackend({ appId, storage, tasks, sizes });
+  return new InDriverBackend({ appId, storage, tasks: { ...tasks, tenure }, sizes });
 }
 
 export const handler = driverFunction({
   store,
   registry: new JobRegistry(new S3Documents(client, name)),
-  handle(appId, request, options) {
-    const backend = connect(appId, mirroredFiles(store, appId), { taskMemoryMb, driverMemoryMb });
+  drivers: new LambdaDrivers(setting('AWS_LAMBDA_FUNCTION_NAME')),
+  handle(appId, request, options, tenure) {
+    const backend = connect(
+      appId,
+      mirroredFiles(store, appId),
+      { taskMemoryMb, driverMemoryMb },
+      tenure,
+    );
     return backend.ask(request, options).finally(() => backend.close());
   },
   runProgram: programRunner({
@@ -42,6 +55,6 @@ export const handler = driverFunction({
     threadPath: deployed('program-thread.mjs'),
     read: (program) =>
       'key' in program ? store.get(program.key) : readFile(deployed(namedJobFile(program.name))),
-    connect: (appId) => connect(appId, noLocalFiles, { taskMemoryMb }),
+    connect: (appId, tenure) => connect(appId, noLocalFiles, { taskMemoryMb }, tenure),
   }),
 });

@@ -1,7 +1,13 @@
 import { CfnOutput, Duration, Size, Stack } from 'aws-cdk-lib';
 import type { RestApi } from 'aws-cdk-lib/aws-apigateway';
-import { Grant, type IGrantable, type IPrincipal } from 'aws-cdk-lib/aws-iam';
-import type { Function } from 'aws-cdk-lib/aws-lambda';
+import {
+  Grant,
+  Policy,
+  PolicyStatement,
+  type IGrantable,
+  type IPrincipal,
+} from 'aws-cdk-lib/aws-iam';
+import { RecursiveLoop, type Function } from 'aws-cdk-lib/aws-lambda';
 import { Bucket, type IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { API_URL_OUTPUT, MAX_QUEUED_SECONDS } from '../src/backends/aws/wire/settings.ts';
@@ -49,7 +55,10 @@ export class Flashover extends Construct implements IGrantable {
       memorySize: settings.driverMemoryMb,
       timeout: Duration.minutes(15),
       jobs: settings.jobs,
-      maxEventAge: Duration.seconds(MAX_QUEUED_SECONDS),
+      // A driver invokes its successor. Lambda would stop the 16th; the job's record has a limit too.
+      recursiveLoop: RecursiveLoop.ALLOW,
+      // An event must outlast its wait, a driver that dies at the last moment, and the retries.
+      maxEventAge: Duration.seconds(MAX_QUEUED_SECONDS).plus(Duration.minutes(20)),
       environment: {
         FLASHOVER_BUCKET,
         FLASHOVER_STACK: Stack.of(this).stackName,
@@ -92,6 +101,10 @@ export class Flashover extends Construct implements IGrantable {
     grantStackBucket(this.taskFunction, 'task', this.bucket);
     this.driverFunction.grantInvokeLatestVersion(this.apiFunction);
     this.taskFunction.grantInvokeLatestVersion(this.driverFunction);
+    // A function depends on its role's default policy, so naming it there would make a cycle.
+    const { role, functionArn } = this.driverFunction;
+    const handOver = { actions: ['lambda:InvokeFunction'], resources: [functionArn] };
+    new Policy(this, 'HandOver', { roles: [role!], statements: [new PolicyStatement(handOver)] });
   }
 
   #grantUserBuckets({ readBuckets, writeBuckets }: Settings): void {

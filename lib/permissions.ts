@@ -13,7 +13,7 @@ const ACTIONS = {
 
 type Access = keyof typeof ACTIONS;
 
-const { records, logs, results, idempotencyKeys } = JOB_FOLDERS;
+const { records, logs, journals, results, idempotencyKeys } = JOB_FOLDERS;
 
 /** The folders of the stack's bucket that each function may use. */
 const FOLDERS: Record<HandlerName, Partial<Record<Access, readonly string[]>>> = {
@@ -24,8 +24,8 @@ const FOLDERS: Record<HandlerName, Partial<Record<Access, readonly string[]>>> =
   },
   // A job module that runs here does all that a client does with its application's data.
   driver: {
-    read: [records, INVOKES_FOLDER, ...APP_AREAS],
-    write: [records, logs, results, INVOKES_FOLDER, ...APP_AREAS],
+    read: [records, journals, INVOKES_FOLDER, ...APP_AREAS],
+    write: [records, logs, journals, results, INVOKES_FOLDER, ...APP_AREAS],
     remove: [INVOKES_FOLDER, ...APP_AREAS],
   },
   task: {

@@ -13,7 +13,12 @@ export class OutputFolder {
   }
 
   /** Completes any interrupted save, refuses a path that is in use, and marks it as in use. */
-  static async claim(storage: Storage, address: Address, overwrite = false): Promise<OutputFolder> {
+  static async claim(
+    storage: Storage,
+    address: Address,
+    overwrite = false,
+    beforeMarking?: () => Promise<void>,
+  ): Promise<OutputFolder> {
     const location = await storage.locate(address);
     const { store, key } = location;
     const refusal = (why: string): FileError =>
@@ -33,13 +38,24 @@ export class OutputFolder {
           'Choose another, or pass { overwrite: true } to replace it.',
       );
     }
+    await beforeMarking?.();
     await store.put(`${key}/${STAGING}/started`, new Uint8Array());
     return new OutputFolder(location);
   }
 
-  async publish(files: readonly StagedFile[]): Promise<void> {
+  /** For a job that has claimed the path under an earlier driver. */
+  static async reopen(storage: Storage, address: Address): Promise<OutputFolder> {
+    return new OutputFolder(await storage.locate(address));
+  }
+
+  async publish(files: readonly StagedFile[], beforeMoving?: () => Promise<void>): Promise<void> {
     await beginPublishing(this.#location, files);
-    await finishPublishing(this.#location, files);
+    await beforeMoving?.();
+    await this.finishPublishing(files);
+  }
+
+  finishPublishing(files: readonly StagedFile[]): Promise<void> {
+    return finishPublishing(this.#location, files);
   }
 
   /** Leaves the path as it was found, unless publishing has begun and needs the staged files. */

@@ -22,6 +22,12 @@ export interface ProgressReport {
   readonly cost: Cost;
 }
 
+/** All that it takes to go on counting elsewhere, as plain JSON. */
+export interface SavedProgress {
+  readonly report: ProgressReport;
+  readonly costs: { readonly ended: Cost; readonly running: readonly [jobId: number, Cost][] };
+}
+
 /** Sums up the events of one application's jobs. */
 export class Progress {
   readonly #stages = new Map<number, { -readonly [K in keyof StageProgress]: StageProgress[K] }>();
@@ -30,6 +36,17 @@ export class Progress {
   #counters = sumOfCounters([]);
   #attempts = 0;
   #coldStarts = 0;
+
+  constructor(saved?: SavedProgress) {
+    if (!saved) return;
+    const { attempts, coldStarts, ...counters } = saved.report.metrics;
+    for (const stage of saved.report.stages) this.#stages.set(stage.stageId, { ...stage });
+    for (const [jobId, cost] of saved.costs.running) this.#costOfRunningJobs.set(jobId, cost);
+    this.#costOfEndedJobs = saved.costs.ended;
+    this.#counters = counters;
+    this.#attempts = attempts;
+    this.#coldStarts = coldStarts;
+  }
 
   get cost(): Cost {
     return costOf([this.#costOfEndedJobs, ...this.#costOfRunningJobs.values()]);
@@ -43,8 +60,19 @@ export class Progress {
     };
   }
 
+  save(): SavedProgress {
+    const costs = { ended: this.#costOfEndedJobs, running: [...this.#costOfRunningJobs] };
+    return { report: this.report(), costs };
+  }
+
+  costOfRunning(jobId: number): Cost | undefined {
+    return this.#costOfRunningJobs.get(jobId);
+  }
+
   note(event: JobEvent): void {
     switch (event.type) {
+      case 'job-started':
+        return void this.#costOfRunningJobs.set(event.jobId, costOf([]));
       case 'stage-started':
         return this.#startStage(event);
       case 'attempt-started':
@@ -73,7 +101,8 @@ export class Progress {
 
   #countAttempt(event: JobEvent & { type: `attempt-${string}` }): void {
     const stage = this.#stages.get(event.stageId);
-    if (stage) stage.running += event.type === 'attempt-started' ? 1 : -1;
+    const change = event.type === 'attempt-started' ? 1 : -1;
+    if (stage) stage.running = Math.max(0, stage.running + change);
     if (event.type === 'attempt-started') return;
     const { status, metrics } = event;
     if (stage && status !== 'cancelled')

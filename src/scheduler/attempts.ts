@@ -1,7 +1,7 @@
 import type { TaskOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
 import { indices } from '../support/collections.ts';
 import { Pool } from '../support/concurrency.ts';
-import type { Invoker } from './invoker.ts';
+import type { Invoker, Succession } from './invoker.ts';
 import type { JobMonitor } from './job-monitor.ts';
 import type { StragglerWatch } from './stragglers.ts';
 
@@ -37,7 +37,11 @@ export class Attempts {
   }
 
   /** Runs an attempt and, if it straggles, a backup. It gives the first success or the last failure. */
-  async run(first: TaskRequest, backups: Backups | undefined): Promise<EndedAttempt> {
+  async run(
+    first: TaskRequest,
+    backups: Backups | undefined,
+    succession: Succession,
+  ): Promise<EndedAttempt> {
     const stop = new AbortController();
     let unfinished = 0;
     let endWatch: (() => void) | undefined;
@@ -45,10 +49,14 @@ export class Attempts {
       return await new Promise((resolve, reject) => {
         const launch = (request: TaskRequest, onStart?: () => void): void => {
           unfinished++;
-          this.#invoke(request, stop, onStart).then(({ outcome, durationMs }) => {
-            if (outcome.status === 'succeeded') backups?.stragglers.noteFinished(durationMs);
-            if (--unfinished === 0 || outcome.status === 'succeeded') resolve({ request, outcome });
-          }, reject);
+          this.#invoke(request, stop, request === first ? succession : {}, onStart).then(
+            ({ outcome, durationMs }) => {
+              if (outcome.status === 'succeeded') backups?.stragglers.noteFinished(durationMs);
+              if (--unfinished === 0 || outcome.status === 'succeeded')
+                resolve({ request, outcome });
+            },
+            reject,
+          );
         };
         launch(first, () => {
           endWatch ??= backups?.stragglers.watch(() => {
@@ -71,6 +79,7 @@ export class Attempts {
   #invoke(
     request: TaskRequest,
     stop: AbortController,
+    { ticket, onLeave }: Succession,
     onStart: (() => void) | undefined,
   ): Promise<{ outcome: TaskOutcome; durationMs: number }> {
     const { signal, onPrint } = this.#options;
@@ -78,13 +87,20 @@ export class Attempts {
       signal.throwIfAborted();
       stop.signal.throwIfAborted();
       let start = Date.now();
-      const outcome = await this.#monitor.attempt(request, (noteStart) =>
+      const outcome = await this.#monitor.attempt(request, ticket !== undefined, (notes) =>
         this.#invoker.invoke(request, {
           signal: stop.signal,
           onPrint,
+          ticket,
+          onLeave:
+            onLeave &&
+            ((left) => {
+              notes.left();
+              onLeave(left);
+            }),
           onStart() {
             start = Date.now();
-            noteStart();
+            notes.started();
             onStart?.();
           },
         }),

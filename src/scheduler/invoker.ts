@@ -1,6 +1,14 @@
 import type { TaskOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
 
-export interface InvokeOptions extends TaskOptions {
+/** How an attempt passes from one driver to the next, with an invoker whose attempts can. */
+export interface Succession {
+  /** With this, a `HandOver` leaves the attempt running, and gives a ticket for it. */
+  readonly onLeave?: (ticket: string) => void;
+  /** Waits for the attempt that was left with this ticket, instead of starting one. */
+  readonly ticket?: string;
+}
+
+export interface InvokeOptions extends TaskOptions, Succession {
   /** Says that the attempt has a worker, and is no longer waiting its turn. A short one may not. */
   readonly onStart?: () => void;
 }

@@ -3,6 +3,7 @@ import { StoreMeter } from '../metrics/store-meter.ts';
 import type { JobOutcome } from '../plan/driver-protocol.ts';
 import type { JobEnding, JobEventDetail } from '../plan/events.ts';
 import type { Job, PlanNode } from '../plan/job.ts';
+import { HandOver } from '../plan/journal.ts';
 import type { Cost } from '../plan/metrics.ts';
 import { stageName } from '../plan/stage-name.ts';
 import type { RunOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
@@ -42,12 +43,13 @@ export class JobMonitor {
   readonly #start = Date.now();
   readonly #driverStore = new StoreMeter();
   readonly #running = new Set<{ start: number }>();
-  #ofEndedAttempts = costOf([]);
+  #ofEndedAttempts: Cost;
 
   constructor(job: Job, options: RunOptions, sizes = DEFAULT_SIZES) {
     this.#job = job;
     this.#options = options;
     this.#sizes = sizes;
+    this.#ofEndedAttempts = options.journal?.spent ?? costOf([]);
   }
 
   /** Counts the driver's own requests towards the cost. */
@@ -57,14 +59,14 @@ export class JobMonitor {
 
   /** `stop` is called if the budget runs out while tasks are running. */
   async job(run: () => Promise<JobOutcome>, stop: (reason: Error) => void): Promise<JobOutcome> {
-    this.#emit({ type: 'job-started' });
+    if (!this.#options.journal?.spent) this.#emit({ type: 'job-started' });
     const report = () => this.#emit({ type: 'job-cost', cost: this.#cost() });
     const check = (): void => {
       const refusal = this.#overBudget();
       if (refusal) stop(refusal);
     };
     const timers = [setInterval(report, COST_REPORT_MS), setInterval(check, BUDGET_CHECK_MS)];
-    let status: JobEnding = 'failed';
+    let status: JobEnding | 'handed-over' = 'failed';
     try {
       const outcome = await run();
       ({ status } = outcome);
@@ -72,10 +74,12 @@ export class JobMonitor {
     } catch (error) {
       const isCancelled = this.#options.signal.aborted && !(error instanceof CostLimitError);
       if (isCancelled) status = 'cancelled';
+      if (this.#options.signal.reason instanceof HandOver) status = 'handed-over';
       throw error;
     } finally {
       timers.forEach(clearInterval);
-      this.#emit({ type: 'job-ended', status, cost: this.#cost() });
+      if (status === 'handed-over') report();
+      else this.#emit({ type: 'job-ended', status, cost: this.#cost() });
     }
   }
 
@@ -86,10 +90,14 @@ export class JobMonitor {
     return result;
   }
 
-  /** Rejects, without calling `invoke`, if the budget has run out. */
+  /**
+   * Rejects, without calling `invoke`, if the budget has run out. Of an attempt that passes between
+   * drivers, the first tells the start, and the last the end and the cost.
+   */
   async attempt(
     { stageId, partition, attemptNumber }: TaskRequest,
-    invoke: (onStart: () => void) => Promise<TaskOutcome>,
+    isInherited: boolean,
+    invoke: (notes: Record<'started' | 'left', () => void>) => Promise<TaskOutcome>,
   ): Promise<TaskOutcome> {
     const refusal = this.#overBudget();
     if (refusal) throw refusal;
@@ -99,11 +107,15 @@ export class JobMonitor {
       if (this.#running.has(attempt)) return;
       attempt.start = Date.now();
       this.#running.add(attempt);
-      this.#emit({ type: 'attempt-started', ...name });
+      if (!isInherited) this.#emit({ type: 'attempt-started', ...name });
+    };
+    const leave = (): void => {
+      begin();
+      this.#running.delete(attempt);
     };
     let outcome: TaskOutcome | undefined;
     try {
-      outcome = await invoke(begin);
+      outcome = await invoke({ started: begin, left: leave });
       begin();
       return outcome;
     } finally {

@@ -1,4 +1,3 @@
-import { OutputFolder } from '../files/output-folder.ts';
 import type { JobOutcome, JobSuccess } from '../plan/driver-protocol.ts';
 import type { Job, PlanNode } from '../plan/job.ts';
 import type { Journal } from '../plan/journal.ts';
@@ -8,8 +7,10 @@ import type { Storage } from '../store/storage.ts';
 import { getOrCreate, parentsFirst } from '../support/collections.ts';
 import { Attempts } from './attempts.ts';
 import { Catalogue, type ShuffleNode } from './catalogue.ts';
+import { fenced } from './fence.ts';
 import type { Invoker } from './invoker.ts';
 import { JobMonitor, type FunctionSizes } from './job-monitor.ts';
+import { JobOutput } from './job-output.ts';
 import { JobState } from './job-state.ts';
 import { StageRunner, TaskGaveUp, type Stage } from './stage-runner.ts';
 import { planMerge, planTask } from './task-planner.ts';
@@ -42,7 +43,8 @@ export class JobRun {
     const signal = AbortSignal.any([options.signal, this.#stop.signal]);
     const concurrency = Math.min(job.maxConcurrency ?? Infinity, invoker.capacity);
     this.#monitor = new JobMonitor(job, options, ports.sizes);
-    this.#ports = { ...ports, storage: this.#monitor.watch(ports.storage) };
+    const storage = options.journal ? fenced(ports.storage, options.journal) : ports.storage;
+    this.#ports = { ...ports, storage: this.#monitor.watch(storage) };
     this.#job = job;
     this.#journal = options.journal;
     this.#catalogue = new Catalogue(this.#ports.storage, appId, job.nodes);
@@ -70,7 +72,8 @@ export class JobRun {
   async #outcome(): Promise<JobOutcome> {
     const { outputFolder, overwrite } = this.#job;
     const output =
-      outputFolder && (await OutputFolder.claim(this.#ports.storage, outputFolder, overwrite));
+      outputFolder &&
+      (await JobOutput.open(this.#ports.storage, outputFolder, overwrite, this.#journal));
     try {
       return await this.#succeed(output || undefined);
     } catch (error) {
@@ -80,7 +83,7 @@ export class JobRun {
     }
   }
 
-  async #succeed(output: OutputFolder | undefined): Promise<JobSuccess> {
+  async #succeed(output: JobOutput | undefined): Promise<JobSuccess> {
     await this.#state.replay();
     try {
       await this.#runResultStage();
@@ -88,12 +91,12 @@ export class JobRun {
       await Promise.allSettled(this.#underWay.values());
       await this.#attempts.quiet();
     }
-    // From here on, any driver of this job would publish the same attempts.
-    await this.#journal?.commit();
     const tasks = this.#job.partitions.map((partition) => this.#state.results.get(partition)!);
     await output?.publish(
       tasks.flatMap(({ attemptId, files = [] }) => files.map((name) => ({ attemptId, name }))),
     );
+    // A task that the manifests name is never run again, so its accumulators must last first.
+    if (this.#state.accumulated.length > 0) await this.#journal?.commit();
     return {
       status: 'succeeded',
       results: tasks.map(({ result }) => result!),

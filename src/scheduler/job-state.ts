@@ -1,5 +1,5 @@
 import type { Job } from '../plan/job.ts';
-import type { FinishedTask, Journal, JournalEntry } from '../plan/journal.ts';
+import type { FinishedTask, Journal, JournalEntry, LeftAttempt } from '../plan/journal.ts';
 import type { Payload } from '../store/payload.ts';
 import type { Address } from '../store/storage.ts';
 import { allSettledOrThrow } from '../support/concurrency.ts';
@@ -15,6 +15,7 @@ export class JobState {
   readonly #journal: Journal | undefined;
   readonly #accumulating: FinishedTask[] = [];
   readonly #failures = new Map<string, number>();
+  readonly #left = new Map<string, LeftAttempt>();
 
   constructor(job: Job, catalogue: Catalogue, journal: Journal | undefined) {
     this.#job = job;
@@ -30,7 +31,11 @@ export class JobState {
   }
 
   async replay(): Promise<void> {
-    const past = this.#journal?.past ?? [];
+    const all = this.#journal?.past ?? [];
+    // A job that gave up has removed its staged files. If it did not live to say so, it starts anew.
+    const past = all.slice(
+      all.findLastIndex((e) => e.kind === 'output' && e.step === 'abandoned') + 1,
+    );
     const ids = new Set(
       past.flatMap((entry) =>
         entry.kind === 'finished' ? [entry.stageId, ...entry.cached.map((c) => c.cacheId)] : [],
@@ -62,6 +67,17 @@ export class JobState {
     return this.#failures.get(`${stageId}/${partition}`) ?? 0;
   }
 
+  leave(attempt: LeftAttempt): void {
+    this.#journal?.append(attempt);
+  }
+
+  /** Gives, once, the attempt of this task that an earlier driver left running. */
+  inherit(stageId: number, partition: number): LeftAttempt | undefined {
+    const attempt = this.#left.get(`${stageId}/${partition}`);
+    this.#left.delete(`${stageId}/${partition}`);
+    return attempt;
+  }
+
   async lose(address: Address): Promise<void> {
     if (!this.#forget(address)) return;
     for (const other of await this.#catalogue.missingBeside(address)) this.#forget(other);
@@ -80,12 +96,13 @@ export class JobState {
 
   #apply(entry: JournalEntry): void {
     if (entry.kind === 'lost') return void this.#catalogue.forget(entry.address);
+    if (entry.kind === 'output') return;
     const { stageId, partition } = entry;
+    const task = `${stageId}/${partition}`;
+    if (entry.kind === 'left') return void this.#left.set(task, entry);
+    this.#left.delete(task);
     if (entry.kind === 'failed') {
-      return void this.#failures.set(
-        `${stageId}/${partition}`,
-        this.failuresOf(stageId, partition) + 1,
-      );
+      return void this.#failures.set(task, this.failuresOf(stageId, partition) + 1);
     }
     for (const { cacheId, partition, copy } of entry.cached) {
       this.#catalogue.caches.get(cacheId)!.set(partition, copy);

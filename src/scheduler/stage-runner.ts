@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import type { JobFailure } from '../plan/driver-protocol.ts';
 import type { Job } from '../plan/job.ts';
 import type { TaskFailure, TaskOutput, TaskRequest } from '../plan/task.ts';
@@ -113,7 +114,7 @@ export class StageRunner {
         await Promise.allSettled(rivals);
         continue;
       }
-      const running = this.#attempt(task, request).finally(() => {
+      const running = this.#attempt(task, request, claims).finally(() => {
         for (const claim of claims) this.#claims.delete(claim);
       });
       for (const claim of claims) this.#claims.set(claim, running);
@@ -121,13 +122,26 @@ export class StageRunner {
     }
   }
 
-  async #attempt(task: Task, first: TaskRequest): Promise<EndedAttempt> {
+  async #attempt(
+    task: Task,
+    planned: TaskRequest,
+    claims: readonly Address[],
+  ): Promise<EndedAttempt> {
     const { stage, partition, stragglers } = task;
     const { attempts, state } = this.#tools;
-    task.attemptCount++;
+    const left = state.inherit(stage.id, partition);
+    // If another task has since persisted what that attempt computes, its accumulators would double.
+    const inherited = left && isDeepStrictEqual(left.claims, claims) ? left : undefined;
+    const { attemptNumber, attemptId } = inherited ?? planned;
+    const name = { stageId: stage.id, partition, attemptNumber, attemptId };
+    task.attemptCount = attemptNumber + 1;
     const ended = await attempts.run(
-      first,
+      { ...planned, ...name },
       stragglers && { stragglers, plan: () => this.#planBackup(task) },
+      {
+        ticket: inherited?.ticket,
+        onLeave: (ticket) => state.leave({ kind: 'left', ...name, claims, ticket }),
+      },
     );
     const { request, outcome } = ended;
     if (outcome.status === 'succeeded') {

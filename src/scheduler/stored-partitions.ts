@@ -1,11 +1,13 @@
+import { createHash } from 'node:crypto';
 import type { Address, Storage } from '../store/storage.ts';
 import { asBuffer } from '../store/payload.ts';
 import { errorCode } from '../support/error-report.ts';
 
-const MANIFEST_VERSION = 1;
+const MANIFEST_VERSION = 2;
 
 interface Manifest<Entry> {
   readonly version: number;
+  readonly checksum: string;
   readonly partitions: readonly (Entry | null)[];
 }
 
@@ -74,10 +76,18 @@ export class StoredPartitions<Entry> {
   async save(): Promise<void> {
     if (!this.#isChanged) return;
     const partitions = this.#entries.map((entry) => entry ?? null);
-    const manifest: Manifest<Entry> = { version: MANIFEST_VERSION, partitions };
+    const manifest: Manifest<Entry> = {
+      version: MANIFEST_VERSION,
+      checksum: checksumOf(partitions),
+      partitions,
+    };
     const { store, key } = await this.#storage.locate(this.#address);
     await store.put(key, Buffer.from(JSON.stringify(manifest)));
   }
+}
+
+function checksumOf(partitions: readonly unknown[]): string {
+  return createHash('sha256').update(JSON.stringify(partitions)).digest('base64url');
 }
 
 /** A manifest that is missing or damaged only means that the partitions are computed again. */
@@ -88,7 +98,10 @@ async function readManifest<Entry>(
   const { store, key } = await storage.locate(address);
   try {
     const manifest = JSON.parse(asBuffer(await store.get(key)).toString()) as Manifest<Entry>;
-    return manifest.version === MANIFEST_VERSION ? manifest : undefined;
+    const { version, checksum, partitions = [] } = manifest;
+    return version === MANIFEST_VERSION && checksum === checksumOf(partitions)
+      ? manifest
+      : undefined;
   } catch (error) {
     if (error instanceof SyntaxError || errorCode(error) === 'OBJECT_MISSING') return undefined;
     throw error;

@@ -88,20 +88,23 @@ describe('by default', () => {
     });
   });
 
-  test('the api invokes only the driver, and the driver only tasks', () => {
+  test('the api invokes only the driver, and the driver only tasks and itself', () => {
     const template = synth();
     const invoked = (role) => allowed(template, role)['lambda:InvokeFunction'];
     expect(invoked('ApiRole')).toEqual(['DriverFunction', 'DriverFunction:$LATEST']);
-    expect(invoked('DriverRole')).toEqual(['TaskFunction', 'TaskFunction:$LATEST']);
+    expect(invoked('DriverRole')).toEqual([
+      'DriverFunction',
+      'TaskFunction',
+      'TaskFunction:$LATEST',
+    ]);
     expect(allowed(template, 'ApiRole')).not.toHaveProperty(['s3:DeleteObject']);
   });
 
-  test("no function invokes itself, so Lambda's loop detection has nothing to stop", () => {
-    const template = synth();
-    for (const name of ['Api', 'Driver', 'Task']) {
-      const invoked = allowed(template, `${name}Role`)['lambda:InvokeFunction'] ?? [];
-      expect(invoked).not.toContain(`${name}Function`);
-    }
+  test("only the driver, which invokes its successor, is exempt from Lambda's loop detection", () => {
+    const exempt = synth().findResources('AWS::Lambda::Function', {
+      Properties: { RecursiveLoop: 'Allow' },
+    });
+    expect(Object.keys(exempt)).toEqual([expect.stringContaining('DriverFunction')]);
   });
 
   test('the stack outputs what a client needs', () => {

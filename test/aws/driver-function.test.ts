@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { LEASE_MS } from '../../src/backends/aws/jobs/job-record.ts';
+import { LEASE_MS, MAX_VACANCY_MS } from '../../src/backends/aws/jobs/job-record.ts';
 import { MAX_QUEUED_SECONDS } from '../../src/backends/aws/wire/settings.ts';
 import { FileError } from '../../src/support/errors.ts';
 import { runUntilAborted, startService } from './service.ts';
@@ -45,14 +45,14 @@ test('a job whose driver never comes reads as failed', async () => {
   const id = await submit();
   clock.now += MAX_QUEUED_SECONDS * 1000;
   expect((await status(id)).state).toBe('queued');
-  clock.now += LEASE_MS + 1;
+  clock.now += MAX_VACANCY_MS;
   expect((await status(id)).error.message).toContain('No driver started');
 });
 
-test('a job whose driver goes silent reads as failed, even if the driver comes back', async () => {
+test('a job whose driver is gone for good reads as failed, even if the driver comes back', async () => {
   let seenMeanwhile;
   const { submit, status, deliver, events, clock } = startService(async () => {
-    clock.now += LEASE_MS + 1;
+    clock.now += LEASE_MS + MAX_VACANCY_MS + 1;
     seenMeanwhile = await status(id);
     return null;
   });
@@ -62,8 +62,8 @@ test('a job whose driver goes silent reads as failed, even if the driver comes b
   expect(await status(id)).toEqual(seenMeanwhile);
 });
 
-test('a live driver keeps its lease, and fails the job before Lambda ends it', async () => {
-  const { status, documents, clock, id, driving } = await startEndlessJob();
+test('a live driver keeps its lease', async () => {
+  const { call, status, documents, clock, id, driving } = await startEndlessJob();
   for (let round = 0; round < 2; round++) {
     clock.now += 0.9 * LEASE_MS;
     await eventually(async () => {
@@ -72,9 +72,20 @@ test('a live driver keeps its lease, and fails the job before Lambda ends it', a
     });
   }
   expect((await status(id)).state).toBe('running');
-  clock.remaining = 5000;
+  await call('DELETE', `jobs/${id}`);
   await driving;
-  expect((await status(id)).error.message).toContain("past the driver function's time limit");
+});
+
+test('a job that gets no further from one driver to the next fails, and says what to check', async () => {
+  const { submit, status, deliver, events, clock } = startService(runUntilAborted);
+  clock.remaining = 20;
+  const id = await submit();
+  for (const event of events) {
+    await deliver(event);
+    clock.now += 10 * 60_000;
+  }
+  expect(events.map(({ kind }) => kind)).toEqual(['job', ...Array(5).fill('resume')]);
+  expect((await status(id)).error.message).toContain('no further in 40 minutes');
 });
 
 test("the driver's error fails the job, with no result", async () => {

@@ -1,4 +1,5 @@
 // Whole job modules in the driver function, with this machine's cores in the place of Lambda's.
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { programRunner } from '../../src/backends/aws/driver/program-runner.ts';
@@ -96,15 +97,67 @@ test("a BigInt keeps all its digits in the job's result", async () => {
   expect((await proxy('GET', `jobs/${id}/result`)).body).toBe('[18446744073709551617]');
 });
 
-test('a sample with no seed follows from the id of its job', async () => {
+test('a sample with no seed differs from job to job', async () => {
   const source = 'export default (sc) => sc.range(100).sample(false, 0.5).collect()';
-  const { events, ending } = await start({ source });
-  const [{ jobId, order }] = events;
-  const options = { signal: new AbortController().signal, onPrint() {} };
-  const runAs = (id) => runnerOf(({ key }) => store.get(key))(id, order, options).then(JSON.parse);
-  const { result } = await ending;
-  expect(await runAs(jobId)).toEqual(result);
-  expect(await runAs('another')).not.toEqual(result);
+  const [one, other] = [await inline(source), await inline(source)];
+  expect(one.result).not.toEqual(other.result);
+});
+
+/** Runs a job module whose first driver hands over while the program waits at `HAND_OVER`. */
+async function resumed(body) {
+  const flag = join(project({}), 'resumed');
+  const source = `
+    import { existsSync } from 'node:fs';
+    export default async function (sc) {
+      const isResumed = existsSync(${JSON.stringify(flag)});
+      ${body.replace('HAND_OVER', "console.log('waiting'); if (!isResumed) for (;;);")}
+    }`;
+  const run = runnerOf(({ key }) => store.get(key));
+  function runProgram(order, term) {
+    const { onPrint } = term.options;
+    term.options.onPrint = (printed) => {
+      onPrint(printed);
+      if (printed.text === 'waiting\n') term.handOver();
+    };
+    return run(order, term);
+  }
+  const { call, deliver, events, status } = startService(undefined, { runProgram });
+  const { id } = (await call('POST', 'jobs', { source })).body;
+  await deliver(events[0]);
+  writeFileSync(flag, '');
+  await deliver(events[1]);
+  const { entries } = (await call('GET', `jobs/${id}/logs`)).body;
+  return { ...(await status(id)), log: entries.map(({ text }) => text).join('') };
+}
+
+test('a resumed program gets the same answers, samples and errors, and repeats nothing', async () => {
+  const { result, log, metrics } = await resumed(`
+    const seen = sc.longAccumulator();
+    const numbers = sc.parallelize([1, 2, 3, 4], 2);
+    const holey = Object.assign(Array(2), [{}, 'a']);
+    await sc.parallelize([isResumed ? holey : [{}, 'a']], 1).count();
+    const chain = async (n) => (await numbers.map((x) => x * n).sum()) + (await numbers.count());
+    const sums = await Promise.all([chain(1), chain(10)]);
+    await numbers.foreach(() => seen.add(1));
+    const error = await sc.textFile('/no/such/file').count().catch((error) => error.name);
+    const drawn = await sc.parallelize([...Array(99).keys()], 1).sample(false, 0.5).map((x) => x + Math.random()).sum();
+    console.log(drawn);
+    HAND_OVER
+    await numbers.foreach(() => seen.add(10));
+    return [sums, seen.value, error, drawn];`);
+  expect(result).toEqual([[14, 104], 44, 'FileError', expect.any(Number)]);
+  expect(log).toBe(`${result[3]}\nwaiting\n`);
+  expect(metrics.attempts).toBe(14);
+});
+
+test.each([
+  ['await sc.range(1).map(() => isResumed).count().catch(() => {});', /captured values this time/],
+  ['await sc.parallelize(Array(1e5).fill(isResumed)).count();', /other steps, data or/],
+  ['if (isResumed) return 0; await sc.range(1).count();', /it ended before the action on range/],
+])('a program that takes another course on resuming is told so: %s', async (start, how) => {
+  const { error } = await resumed(`${start} HAND_OVER`);
+  expect(error.message).toMatch(/^The job module took another course/);
+  expect(error.message).toMatch(how);
 });
 
 test.each([

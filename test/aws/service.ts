@@ -13,7 +13,7 @@ import { expectDocumented } from './openapi.ts';
 const { client, bucket } = await startS3Server();
 export const store = new S3Store(client, bucket);
 
-export const planOf = (value = { call: 'run' }) => ({
+export const planOf = (value = { call: 'run', job: { stageId: 0 } }) => ({
   version: PROTOCOL_VERSION,
   appId: 'app-1',
   request: { value },
@@ -35,7 +35,6 @@ export function startService(handle, { automatic = false, runProgram, jobNames =
   const clock = { now: Date.now(), remaining: 900_000 };
   const documents = new MemoryDocuments();
   const registry = new JobRegistry(documents, () => clock.now);
-  const driver = driverFunction({ store, registry, handle, runProgram });
   const deliver = (event) => driver(event, { getRemainingTimeInMillis: () => clock.remaining });
   const events = [];
   const drivers = {
@@ -45,6 +44,7 @@ export function startService(handle, { automatic = false, runProgram, jobNames =
     },
     callQuickly: (plan) => deliver({ kind: 'quick-call', plan }),
   };
+  const driver = driverFunction({ store, registry, drivers, handle, runProgram });
   const presign = presigner(client, bucket);
   const api = apiFunction({ store, registry, drivers, presign, jobNames });
 

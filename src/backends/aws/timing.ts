@@ -1,8 +1,16 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-
 /** Waits, or rejects with the signal's own reason. */
 export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  await sleep(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
+  signal?.throwIfAborted();
+  await new Promise<void>((resolve) => {
+    const wake = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, ms);
+    signal?.addEventListener('abort', wake);
+  });
+  signal?.throwIfAborted();
 }
 
 /** Doubles with each refusal, up to a few seconds. It is random, so that crowds spread out. */
@@ -41,13 +49,16 @@ export async function checkingEvery<T>(
 /** Gives `work` a signal that aborts a while after `signal` does, so that it may end tidily. */
 export async function withGrace<T>(
   signal: AbortSignal,
-  graceMs: number,
+  graceMs: number | (() => number),
   work: (late: AbortSignal) => Promise<T>,
 ): Promise<T> {
   signal.throwIfAborted();
   const late = new AbortController();
   let timer: NodeJS.Timeout | undefined;
-  const startTimer = () => (timer = setTimeout(() => late.abort(signal.reason), graceMs));
+  const startTimer = (): void => {
+    const ms = typeof graceMs === 'number' ? graceMs : graceMs();
+    timer = setTimeout(() => late.abort(signal.reason), ms);
+  };
   signal.addEventListener('abort', startTimer);
   try {
     return await work(late.signal);

@@ -20,7 +20,9 @@ const logQuery = z.object({ from: z.coerce.number().int().min(0).default(0) });
 /** The public routes, under `/jobs`. */
 export function jobRoutes(services: ApiServices): Hono {
   const { store, registry, drivers, presign } = services;
-  const statusOf = (id: string) => existing(id, () => registry.status(id));
+  const recordOf = (id: string) =>
+    existing(id, () => registry.attend(id, () => drivers.start(id, { kind: 'resume' })));
+  const statusOf = async (id: string) => (await recordOf(id)).status;
 
   async function idOfSubmission(idempotencyKey: string | undefined, body: string) {
     const id = idempotencyKey ? await registry.idFor(idempotencyKey, body) : registry.newId();
@@ -77,15 +79,14 @@ export function jobRoutes(services: ApiServices): Hono {
     })
     .get('/:id/logs', async (c) => {
       const { from } = checked(logQuery, c.req.query(), 'the query');
-      const { id, logEnd } = await statusOf(c.req.param('id'));
-      return Response.json(await readLog(store, id, from, logEnd));
+      return Response.json(await readLog(store, await recordOf(c.req.param('id')), from));
     });
 }
 
 /** An id becomes part of a key, so one of any other shape is not even looked up. */
-async function existing(id: string, find: () => Promise<JobStatus | undefined>) {
-  const status = JOB_ID.test(id) ? await find() : undefined;
-  if (status) return status;
+async function existing<T>(id: string, find: () => Promise<T | undefined>): Promise<T> {
+  const found = JOB_ID.test(id) ? await find() : undefined;
+  if (found) return found;
   throw new Refusal('not-found', 'There is no job with this id. GET /jobs lists them.');
 }
 

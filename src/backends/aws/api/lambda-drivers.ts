@@ -1,6 +1,6 @@
 import { InvokeCommand, type InvocationType } from '@aws-sdk/client-lambda';
 import { createLambdaClient } from '../lambda-client.ts';
-import type { DriverEvent, JobWork, QuickAnswer } from '../wire/events.ts';
+import type { DriverEvent, JobWork, QuickAnswer, Resumption } from '../wire/events.ts';
 import type { Plan } from '../wire/http.ts';
 import { parseJson } from '../wire/parcel.ts';
 import type { Drivers } from './services.ts';
@@ -18,7 +18,7 @@ export class LambdaDrivers implements Drivers {
     this.#functionName = functionName;
   }
 
-  async start(jobId: string, work: JobWork): Promise<void> {
+  async start(jobId: string, work: JobWork | Resumption): Promise<void> {
     await this.#invoke('Event', { ...work, jobId }, AbortSignal.timeout(MAX_WAIT_MS));
   }
 

@@ -1,6 +1,6 @@
 import type { ObjectStore } from '../../../store/object-store.ts';
 import type { JobRegistry } from '../jobs/job-registry.ts';
-import type { JobWork, QuickAnswer } from '../wire/events.ts';
+import type { JobWork, QuickAnswer, Resumption } from '../wire/events.ts';
 import type { Plan } from '../wire/http.ts';
 
 /** All that the routes need from AWS. */
@@ -15,7 +15,7 @@ export interface ApiServices {
 
 export interface Drivers {
   /** Returns once the job is queued for a driver. Starting it twice does no harm. */
-  start(jobId: string, work: JobWork): Promise<void>;
+  start(jobId: string, work: JobWork | Resumption): Promise<void>;
   callQuickly(plan: Plan): Promise<QuickAnswer>;
 }
 

@@ -17,6 +17,8 @@ export interface Patience {
 
 /** About two minutes' worth. */
 export const MANY_RETRIES = 45;
+/** Enough to outlast tasks that hold every slot of the account for their full 15 minutes. */
+const THROTTLED_RETRIES = 330;
 
 /**
  * Sends a request that is safe to repeat, until there is an answer that repeating would not
@@ -34,7 +36,8 @@ export async function persistentFetch(
       const response = await fetch(url, { ...request, redirect: 'manual', signal });
       const answer = { status: response.status, body: Buffer.from(await response.arrayBuffer()) };
       const isBusy = answer.status === 429 || answer.status >= 500;
-      if (!isBusy || failures >= MANY_RETRIES) return answer;
+      const mayBeThrottled = answer.status === 500 && retries >= MANY_RETRIES;
+      if (!isBusy || failures >= (mayBeThrottled ? THROTTLED_RETRIES : MANY_RETRIES)) return answer;
     } catch (error) {
       signal?.throwIfAborted();
       if (failures >= retries) {

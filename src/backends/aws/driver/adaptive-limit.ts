@@ -1,12 +1,18 @@
+/** The slots that a full account is left with, for the api function and for other jobs. */
+const HEADROOM = 1;
+const CALM_MS = 5000;
+
 /**
  * Bounds the invokes under way to what the account will take, which no one is told. A refusal
- * lowers the bound to the number still under way, and each finished invoke raises it by one.
+ * lowers the bound to just below the number still under way. After a calm, each finished invoke
+ * raises it by one.
  */
 export class AdaptiveLimit {
   readonly #ceiling: number;
   readonly #waiting = new Set<() => void>();
   #limit: number;
   #running = 0;
+  #calmUntil = 0;
 
   constructor(ceiling: number) {
     this.#ceiling = ceiling;
@@ -34,9 +40,12 @@ export class AdaptiveLimit {
 
   release({ refused }: { readonly refused: boolean }): void {
     this.#running--;
-    this.#limit = refused
-      ? Math.max(1, Math.min(this.#limit, this.#running))
-      : Math.min(this.#limit + 1, this.#ceiling);
+    if (refused) {
+      this.#limit = Math.max(1, Math.min(this.#limit, this.#running - HEADROOM));
+      this.#calmUntil = Date.now() + CALM_MS;
+    } else if (Date.now() >= this.#calmUntil) {
+      this.#limit = Math.min(this.#limit + 1, this.#ceiling);
+    }
     this.#admitWaiting();
   }
 

@@ -1,12 +1,13 @@
 import { ProgramHost } from '../../../job-module/host.ts';
 import { decodeProgram } from '../../../job-module/program.ts';
 import { costOf, invokeUsage, overBudget } from '../../../metrics/cost.ts';
-import { Progress } from '../../../metrics/progress.ts';
-import { PROGRAM_JOB_ID, type JobEvent } from '../../../plan/events.ts';
-import type { RunOptions } from '../../../plan/task.ts';
+import { PROGRAM_JOB_ID } from '../../../plan/events.ts';
 import type { Backend } from '../../backend.ts';
 import { checkingEvery } from '../timing.ts';
 import type { ProgramOrder } from '../wire/events.ts';
+import type { Tenure } from './lambda-invoker.ts';
+import { resumeProgram, type RunFromTheTop } from './resume-program.ts';
+import type { Term } from './term.ts';
 
 const COST_CHECK_MS = 2000;
 /** The rest is for the scheduler, on the main thread, and for buffers. */
@@ -18,54 +19,44 @@ export interface ProgramServices {
   /** The built form of `job-module/thread.ts`. */
   readonly threadPath: string;
   readonly read: (program: ProgramOrder['program']) => Promise<Uint8Array>;
-  readonly connect: (appId: string) => Backend;
+  readonly connect: (appId: string, tenure: Tenure) => Backend & { close?(): void };
 }
 
 /** Gives what the program returns, as JSON. */
-export type ProgramRunner = (
-  jobId: string,
-  order: ProgramOrder,
-  options: RunOptions,
-) => Promise<string>;
+export type ProgramRunner = (order: ProgramOrder, term: Term) => Promise<string>;
 
 /** Runs whole job modules in the driver function, whose own time counts towards their cost. */
 export function programRunner(services: ProgramServices): ProgramRunner {
   const { master, driverMemoryMb, threadPath, read, connect } = services;
   const memoryMb = Math.floor(HEAP_SHARE * driverMemoryMb);
 
-  return async (jobId, { appId, args, ...order }, options) => {
+  function hosted({ appId, args, ...order }: ProgramOrder, term: Term): RunFromTheTop {
     const start = Date.now();
-    const program = decodeProgram(await read(order.program));
-    const backend = connect(appId);
-    const progress = new Progress();
-    const spent = new AbortController();
-    const signal = AbortSignal.any([options.signal, spent.signal]);
+    const earlier = term.progress.costOfRunning(PROGRAM_JOB_ID) ?? {};
 
-    function onEvent(event: JobEvent): void {
-      progress.note(event);
-      options.onEvent?.(event);
-    }
+    return async (backend, options) => {
+      const program = decodeProgram(await read(order.program));
+      const spent = new AbortController();
+      const signal = AbortSignal.any([options.signal, spent.signal]);
+      const host = new ProgramHost({ backend, threadPath, memoryMb }, { ...options, signal });
 
-    const host = new ProgramHost(
-      { backend, threadPath, memoryMb },
-      { ...options, signal, onEvent },
-    );
+      function chargeForDriver(): void {
+        const time = Date.now();
+        const cost = costOf([earlier, invokeUsage(driverMemoryMb, time - start)]);
+        host.announce({ type: 'job-cost', jobId: PROGRAM_JOB_ID, time, cost });
+        const { maxCostUsd = Infinity } = order.options;
+        if (term.progress.cost.usd >= maxCostUsd) spent.abort(overBudget(maxCostUsd));
+      }
 
-    function chargeForDriver(): void {
-      const time = Date.now();
-      const cost = costOf([invokeUsage(driverMemoryMb, time - start)]);
-      host.announce({ type: 'job-cost', jobId: PROGRAM_JOB_ID, time, cost });
-      const { maxCostUsd = Infinity } = order.options;
-      if (progress.cost.usd >= maxCostUsd) spent.abort(overBudget(maxCostUsd));
-    }
+      const run = { program, args, appId, seed: term.jobId, options: { ...order.options, master } };
+      return checkingEvery(COST_CHECK_MS, chargeForDriver, () => host.run(run)).finally(
+        chargeForDriver,
+      );
+    };
+  }
 
-    try {
-      const run = { program, args, appId, seed: jobId, options: { ...order.options, master } };
-      return await checkingEvery(COST_CHECK_MS, chargeForDriver, () => host.run(run));
-    } finally {
-      // What cannot be removed now expires, which is no reason to lose the result.
-      await backend.stop().catch((error) => console.warn(`Clearing up failed: ${String(error)}`));
-      chargeForDriver();
-    }
+  return (order, term) => {
+    const backend = connect(order.appId, term);
+    return resumeProgram(term, backend, hosted(order, term)).finally(() => backend.close?.());
   };
 }

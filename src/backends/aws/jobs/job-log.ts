@@ -5,7 +5,7 @@ import { indices } from '../../../support/collections.ts';
 import type { LogPage } from '../wire/http.ts';
 import { JOB_FOLDERS } from '../wire/keys.ts';
 import { parseJson } from '../wire/parcel.ts';
-import { RECORD_FORMAT } from './job-record.ts';
+import { RECORD_FORMAT, type JobRecord } from './job-record.ts';
 
 const CHUNK_CHARACTERS = 100_000;
 const CHUNKS_PER_PAGE = 24;
@@ -25,22 +25,23 @@ interface Chunk {
   readonly events: JobEvent[];
 }
 
-/** Stores a job's output and events as numbered chunks. A position is a chunk's number. */
+/**
+ * Stores a job's output and events as numbered chunks. A position is a chunk's number. Each driver
+ * writes under its own term, so one that has been replaced overwrites nothing.
+ */
 export class JobLogWriter {
   readonly #store: ObjectStore;
   readonly #jobId: string;
   readonly #unwritten: { chunk: Chunk; room: number }[] = [];
-  #end = 0;
+  readonly #term: number;
+  #end: number;
   #characters = 0;
 
-  constructor(store: ObjectStore, jobId: string) {
+  constructor(store: ObjectStore, jobId: string, term: number, start: number) {
     this.#store = store;
     this.#jobId = jobId;
-  }
-
-  /** The position after the last chunk written. */
-  get end(): number {
-    return this.#end;
+    this.#term = term;
+    this.#end = start;
   }
 
   append(printed: Printed): void {
@@ -56,16 +57,18 @@ export class JobLogWriter {
     this.#chunkWithRoom(JSON.stringify(event).length).events.push(event);
   }
 
-  /** Writes what has been appended so far. One call at a time. */
-  async flush(): Promise<void> {
+  /** Writes what has been appended so far, and gives the position after it. One call at a time. */
+  async flush(): Promise<number> {
+    const newest = this.#unwritten.at(-1);
+    if (newest) newest.room = -1;
     for (let left = this.#unwritten.length; left > 0; left--) {
       const oldest = this.#unwritten[0]!;
-      oldest.room = 0;
       const bytes = Buffer.from(JSON.stringify(oldest.chunk));
-      await this.#store.put(chunkKey(this.#jobId, this.#end), bytes);
+      await this.#store.put(chunkKey(this.#jobId, this.#term, this.#end), bytes);
       this.#unwritten.shift();
       this.#end++;
     }
+    return this.#end;
   }
 
   #chunkWithRoom(characters: number): Chunk {
@@ -81,12 +84,17 @@ export class JobLogWriter {
 
 export async function readLog(
   store: ObjectStore,
-  jobId: string,
+  { status: { id, logEnd }, terms }: JobRecord,
   from: number,
-  logEnd: number,
 ): Promise<LogPage> {
+  const keyAt = (position: number): string =>
+    chunkKey(
+      id,
+      terms.findLastIndex((start) => start <= position),
+      position,
+    );
   const count = Math.max(0, Math.min(CHUNKS_PER_PAGE, logEnd - from));
-  const stored = await Promise.all(indices(count).map((i) => store.get(chunkKey(jobId, from + i))));
+  const stored = await Promise.all(indices(count).map((i) => store.get(keyAt(from + i))));
   let room = MAX_PAGE_BYTES;
   const chunks = stored.filter(({ length }) => (room -= length) >= 0).map(parseJson<Chunk>);
   return {
@@ -96,8 +104,8 @@ export async function readLog(
   };
 }
 
-function chunkKey(jobId: string, position: number): string {
-  return `${JOB_FOLDERS.logs}/${jobId}/${position}`;
+function chunkKey(jobId: string, term: number, position: number): string {
+  return `${JOB_FOLDERS.logs}/${jobId}/${term}-${position}`;
 }
 
 /** Cuts long text, though never between the halves of a surrogate pair. */

@@ -6,7 +6,14 @@ import type { JobStatus } from '../wire/http.ts';
 import { JOB_FOLDERS } from '../wire/keys.ts';
 import type { Documents } from './documents.ts';
 import { newJobId } from './job-id.ts';
-import { ended, failedIfAbandoned, queued, RECORD_FORMAT, type JobRecord } from './job-record.ts';
+import {
+  ended,
+  failedIfAbandoned,
+  queued,
+  RECORD_FORMAT,
+  summoned,
+  type JobRecord,
+} from './job-record.ts';
 
 const MAX_SWAPS = 10;
 const READS_IN_FLIGHT = 32;
@@ -46,6 +53,19 @@ export class JobRegistry {
 
   async status(id: string): Promise<JobStatus | undefined> {
     return (await this.update(id, failedIfAbandoned))?.status;
+  }
+
+  /** Reads a job's record, and calls `summon` if it needs a new driver. A failure waits for next time. */
+  async attend(id: string, summon: () => Promise<void>): Promise<JobRecord | undefined> {
+    let isNeeded = false;
+    const record = await this.update(id, (found, now) => {
+      const checked = failedIfAbandoned(found, now);
+      const next = summoned(checked, now);
+      isNeeded ||= next !== checked;
+      return next;
+    });
+    if (isNeeded) await summon().catch((error) => console.warn(`No driver came: ${String(error)}`));
+    return record;
   }
 
   async cancel(id: string): Promise<JobStatus | undefined> {

@@ -1,7 +1,7 @@
 import type { TaskFailure, TaskOptions, TaskOutcome, TaskRequest } from '../../../plan/task.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { checkingEvery } from '../timing.ts';
-import type { Deadline, TaskAnswer, TaskEvent } from '../wire/events.ts';
+import { PULSE_MS, type Deadline, type TaskAnswer, type TaskEvent } from '../wire/events.ts';
 import { invokeKeys } from '../wire/keys.ts';
 import { MAX_INVOKE_BYTES, pack, unpack, type Parcel } from '../wire/parcel.ts';
 import { PrintedBuffer } from './printed-buffer.ts';
@@ -27,14 +27,18 @@ export function taskFunction({
   store,
   host,
 }: TaskServices): (event: TaskEvent, deadline: Deadline) => Promise<Parcel<TaskAnswer>> {
-  return async ({ invokeId, request }, deadline) => {
+  return async ({ invokeId, request, unattendedFrom = Infinity }, deadline) => {
     const keys = invokeKeys(invokeId);
     const printed = new PrintedBuffer();
     const stop = new AbortController();
+    let nextPulse = unattendedFrom;
 
     async function check(): Promise<void> {
       if (deadline.getRemainingTimeInMillis() < WIND_DOWN_MS) stop.abort(OUT_OF_TIME);
       else if (await store.stat(keys.stop)) stop.abort(NOT_WANTED);
+      if (Date.now() < nextPulse) return;
+      nextPulse = Date.now() + PULSE_MS;
+      await store.put(keys.pulse, Buffer.from(String(Date.now())));
     }
 
     async function run(): Promise<TaskOutcome> {
@@ -48,6 +52,7 @@ export function taskFunction({
     }
 
     const outcome = await checkingEvery(CHECK_MS, check, run);
-    return pack({ outcome, printed: printed.entries }, MAX_INVOKE_BYTES, store, keys.answer);
+    const maxInlineBytes = Date.now() < unattendedFrom ? MAX_INVOKE_BYTES : 0;
+    return pack({ outcome, printed: printed.entries }, maxInlineBytes, store, keys.answer);
   };
 }

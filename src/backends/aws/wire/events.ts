@@ -5,9 +5,15 @@ import type { ErrorReport } from '../../../support/errors.ts';
 import type { Plan } from './http.ts';
 import type { Parcel } from './parcel.ts';
 
-/** From the api function to the driver function. A job's is asynchronous, and may come twice. */
-export type DriverEvent =
-  (JobWork & { readonly jobId: string }) | { readonly kind: 'quick-call'; readonly plan: Plan };
+export type DriverEvent = JobOrder | { readonly kind: 'quick-call'; readonly plan: Plan };
+
+/** From the api function or the job's last driver. It is asynchronous, and may come twice. */
+export type JobOrder = (JobWork | Resumption) & { readonly jobId: string };
+
+/** The work is in the job's journal. */
+export interface Resumption {
+  readonly kind: 'resume';
+}
 
 /** One action of a program that runs elsewhere, or a whole program. */
 export type JobWork =
@@ -32,7 +38,11 @@ export type QuickAnswer =
 export interface TaskEvent {
   readonly invokeId: string;
   readonly request: Parcel<TaskRequest>;
+  /** From this time on the driver may be gone, so the task stores a pulse, and then its answer. */
+  readonly unattendedFrom?: number;
 }
+
+export const PULSE_MS = 3000;
 
 export interface TaskAnswer {
   readonly outcome: TaskOutcome;

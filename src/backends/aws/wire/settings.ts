@@ -10,7 +10,7 @@ export type Setting =
   | 'FLASHOVER_TASK_MEMORY_MB'
   | 'FLASHOVER_MAX_CONCURRENCY';
 
-export function setting(name: Setting | 'AWS_LAMBDA_FUNCTION_MEMORY_SIZE'): string {
+export function setting(name: Setting | `AWS_LAMBDA_FUNCTION_${'NAME' | 'MEMORY_SIZE'}`): string {
   const value = process.env[name];
   if (!value) throw new BackendError(`${name} is not set. Deploy the stack again.`);
   return value;
@@ -24,7 +24,7 @@ export function namedJobFile(name: string): string {
 /** The stack output by which a client finds the API. */
 export const API_URL_OUTPUT = 'FlashoverApiUrl';
 
-/** How long Lambda keeps a job's event while it has no room for another driver. */
+/** How long a job may wait while Lambda has no room for another driver. */
 export const MAX_QUEUED_SECONDS = 600;
 
 /** Each running task holds one of the driver's 1,024 descriptors; S3 and Node need the rest. */

@@ -1,0 +1,41 @@
+import type { ObjectStore } from '../../../store/object-store.ts';
+import { pause } from '../timing.ts';
+import { PULSE_MS, type TaskAnswer } from '../wire/events.ts';
+import { invokeKeys } from '../wire/keys.ts';
+import { unpack } from '../wire/parcel.ts';
+
+const MAX_SILENCE_MS = 5 * PULSE_MS;
+const POLL_MS = 500;
+
+/** A task whose driver has gone. It stores its answer, and until then, the time now and again. */
+export class LeftTask {
+  readonly invokeId: string;
+  #seenAt: number;
+
+  constructor(invokeId: string, seenAt: number) {
+    this.invokeId = invokeId;
+    this.#seenAt = seenAt;
+  }
+
+  static of(ticket: string): LeftTask {
+    const [invokeId, seenAt] = ticket.split(' ');
+    return new LeftTask(invokeId!, Number(seenAt));
+  }
+
+  /** It says when the task was last seen, since a silence may span several drivers. */
+  get ticket(): string {
+    return `${this.invokeId} ${this.#seenAt}`;
+  }
+
+  async answer(store: ObjectStore, signal: AbortSignal): Promise<TaskAnswer> {
+    const keys = invokeKeys(this.invokeId);
+    for (; ; await pause(POLL_MS, signal)) {
+      const cutOff = Date.now() - MAX_SILENCE_MS;
+      if (await store.stat(keys.answer)) return unpack({ key: keys.answer }, store);
+      if (this.#seenAt < cutOff && (await store.stat(keys.pulse))) {
+        this.#seenAt = await unpack<number>({ key: keys.pulse }, store);
+      }
+      if (this.#seenAt < cutOff) throw new Error('It went silent after its driver handed over.');
+    }
+  }
+}

@@ -1,0 +1,17 @@
+import type { Journal } from '../plan/journal.ts';
+import type { ObjectStore } from '../store/object-store.ts';
+import type { Storage } from '../store/storage.ts';
+
+/** The same stores, which a driver can change only for as long as the job is its own. */
+export function fenced(storage: Storage, journal: Pick<Journal, 'hold'>): Storage {
+  return storage.through((store): ObjectStore => ({
+    get: (key, options) => store.get(key, options),
+    stat: (key) => store.stat(key),
+    list: (folder) => store.list(folder),
+    put: (key, bytes) => journal.hold().then(() => store.put(key, bytes)),
+    upload: (key) => journal.hold().then(() => store.upload(key)),
+    move: (from, to) => journal.hold().then(() => store.move(from, to)),
+    remove: (key) => journal.hold().then(() => store.remove(key)),
+    removeFolder: (folder) => journal.hold().then(() => store.removeFolder(folder)),
+  }));
+}
