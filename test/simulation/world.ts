@@ -1,0 +1,110 @@
+import { SparkContext } from 'flashover';
+import { runRemoteJob } from '../../src/backends/aws/client/remote-job.ts';
+import { readLog } from '../../src/backends/aws/jobs/job-log.ts';
+import { JobRegistry } from '../../src/backends/aws/jobs/job-registry.ts';
+import { backoffMs } from '../../src/backends/aws/timing.ts';
+import { APP_AREAS } from '../../src/store/layout.ts';
+import { Account } from './account.ts';
+import { Bucket, remote } from './bucket.ts';
+import { Dice, onVirtualClock, sleep } from './clock.ts';
+import { DriverLambda } from './driver-lambda.ts';
+import { Faults } from './faults.ts';
+
+const APP_ID = 'app-simulated';
+
+/** A deployed stack and its account, with one program that uses it. */
+class World {
+  scratch = new Bucket();
+  files = new Bucket();
+  settings = { master: 'aws://Simulated', maxTaskAttempts: 8 };
+  /** Every invoke of the task function that ran. */
+  attempts = [];
+  /** The driver that claimed each job last. */
+  holders = new Map();
+  breaches = [];
+  deaths = 0;
+  driverCount = 0;
+  longestApiOutageMs = 0;
+  /** What the client was told. */
+  log = { stdout: [], stderr: [], events: [] };
+  #store = remote(this.scratch, async (_name, _key, act) => act());
+  #registry = new JobRegistry(this.#store, () => Date.now());
+
+  constructor(dice, setup) {
+    const { program, faulty = false, concurrency = 1000, driverLifeMs = 900_000, taskMs } = setup;
+    Object.assign(this, { dice, program, driverLifeMs });
+    this.taskMs = () => (Array.isArray(taskMs) ? dice.between(...taskMs) : taskMs);
+    this.faults = new Faults(dice, { enabled: faulty });
+    this.account = new Account(concurrency);
+  }
+
+  start(jobId, work) {
+    const deliver = () =>
+      this.account.deliver(() => {
+        this.driverCount++;
+        return new DriverLambda(this, { ...work, jobId }).run();
+      });
+    // Only the first event says what the work is. A job that loses it fails, as another test shows.
+    if (work.kind === 'resume' && this.faults.strikes('event is dropped')) return;
+    void deliver();
+    if (this.faults.strikes('event comes twice'))
+      void sleep(this.dice.between(0, 3000)).then(deliver);
+  }
+
+  /** Runs the program in the driver, as `flashover submit` does. */
+  submit() {
+    return this.#runJob({ kind: 'program', order: { appId: APP_ID } });
+  }
+
+  /** Runs the program here, with a job for each action, as `flashover run` does. */
+  async run() {
+    const ask = (request) =>
+      this.#runJob({ kind: 'job', plan: { appId: APP_ID, request: { value: request } } });
+    const sc = new SparkContext(this.settings, {
+      id: APP_ID,
+      backend: { defaultParallelism: 8, ask },
+    });
+    const result = await this.program(sc, (text) => this.log.stdout.push(text));
+    for (const area of APP_AREAS) this.scratch.removeFolder(area);
+    return result;
+  }
+
+  #runJob(work) {
+    const api = { call: (method, route) => this.#callApi(method, route, structuredClone(work)) };
+    return runRemoteJob(api, work, {
+      signal: new AbortController().signal,
+      onPrint: ({ stream, text }) => this.log[stream].push(text),
+      onEvent: (event) => this.log.events.push(event),
+    });
+  }
+
+  /** The api function needs a slot of the account too. */
+  async #callApi(method, route, work) {
+    const start = Date.now();
+    for (let refusals = 0; this.account.isFull; refusals++) await sleep(backoffMs(refusals));
+    this.longestApiOutageMs = Math.max(this.longestApiOutageMs, Date.now() - start);
+    await this.account.occupy(() => sleep(40));
+    if (method === 'POST') {
+      const { id } = await this.#registry.register(this.#registry.newId(), 'job');
+      this.start(id, work);
+      return { id };
+    }
+    const [, id, from] = /^jobs\/([\w-]+)(?:\/logs\?from=(\d+))?/.exec(route);
+    const record = await this.#registry.attend(id, async () => this.start(id, { kind: 'resume' }));
+    return from === undefined ? record.status : readLog(this.#store, record, Number(from));
+  }
+}
+
+/** Gives the world as it is once the program has ended and every function has stopped. */
+export function simulate(seed, setUp) {
+  const dice = new Dice(seed);
+  const setup = setUp(dice);
+  return onVirtualClock(dice, async () => {
+    const world = new World(dice, setup);
+    const start = Date.now();
+    world.result = await (setup.isSubmitted ? world.submit() : world.run());
+    world.durationMs = Date.now() - start;
+    while (world.account.running > 0) await sleep(1000);
+    return world;
+  });
+}
