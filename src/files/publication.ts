@@ -2,7 +2,7 @@
  * S3 cannot rename a folder, so staged files take the place of the old ones one by one. Meanwhile a
  * marker lists them. It keeps readers away, and lets anyone finish the work after a crash.
  */
-import { baseName } from '../store/object-store.ts';
+import { baseName, ObjectMissingError } from '../store/object-store.ts';
 import { asBuffer } from '../store/payload.ts';
 import type { Location } from '../store/storage.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
@@ -45,7 +45,7 @@ export async function finishPublishing(
   await store.remove(`${key}/${SUCCESS}`);
   await removeAllBut(folder, new Set([PUBLISHING, STAGING, ...files.map(({ name }) => name)]));
   await mapConcurrently(await stillStaged(folder, files), REQUESTS_IN_FLIGHT, (file) =>
-    store.move(stagedAddress(key, file.attemptId, file.name), `${key}/${file.name}`),
+    moveIntoPlace(folder, file),
   );
   await store.removeFolder(`${key}/${STAGING}`);
   await store.put(`${key}/${SUCCESS}`, new Uint8Array());
@@ -67,6 +67,19 @@ export async function markedFiles({ store, root, key }: Location): Promise<Stage
     `${displayPath(root + marker)} is damaged or comes from a later version of flashover. ` +
       'Remove its folder or choose another.',
   );
+}
+
+/** A driver that has been replaced may be finishing the same move. */
+async function moveIntoPlace(
+  { store, key }: Location,
+  { attemptId, name }: StagedFile,
+): Promise<void> {
+  const place = `${key}/${name}`;
+  try {
+    await store.move(stagedAddress(key, attemptId, name), place);
+  } catch (error) {
+    if (!(error instanceof ObjectMissingError && (await store.stat(place)))) throw error;
+  }
 }
 
 async function stillStaged(
