@@ -14,7 +14,7 @@ export const PROGRAM_JOB_ID = -1;
 
 export type JobEventDetail =
   | { readonly type: 'job-started' }
-  /** It comes again for a stage that has to rebuild what was lost. */
+  /** It comes again for a stage that has to rebuild what was lost, or that a new driver resumes. */
   | {
       readonly type: 'stage-started';
       readonly stageId: number;

@@ -8,6 +8,9 @@ export interface Succession {
   readonly ticket?: string;
 }
 
+/** Nothing is known of a ticket's attempt, not even that it failed. The task just needs another. */
+export class VoidTicket extends Error {}
+
 export interface InvokeOptions extends TaskOptions, Succession {
   /** Says that the attempt has a worker, and is no longer waiting its turn. A short one may not. */
   readonly onStart?: () => void;
@@ -21,7 +24,8 @@ export interface Invoker {
   readonly patienceMs: number;
   /**
    * Runs one attempt, once. However the attempt ends, that is an outcome. The call rejects only
-   * when it is aborted, or when no attempt could ever run, as with a missing function.
+   * when it is aborted, for a void ticket, or when no attempt could ever run, as with a missing
+   * function.
    */
   invoke(request: TaskRequest, options: InvokeOptions): Promise<TaskOutcome>;
 }

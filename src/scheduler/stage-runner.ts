@@ -7,6 +7,7 @@ import type { Address } from '../store/storage.ts';
 import { allSettledOrThrow, mapConcurrently } from '../support/concurrency.ts';
 import { UsageError } from '../support/errors.ts';
 import type { Attempts, EndedAttempt } from './attempts.ts';
+import { VoidTicket } from './invoker.ts';
 import type { JobState } from './job-state.ts';
 import { StragglerWatch } from './stragglers.ts';
 import type { TaskPlan } from './task-planner.ts';
@@ -118,7 +119,11 @@ export class StageRunner {
         for (const claim of claims) this.#claims.delete(claim);
       });
       for (const claim of claims) this.#claims.set(claim, running);
-      return running;
+      try {
+        return await running;
+      } catch (error) {
+        if (!(error instanceof VoidTicket)) throw error;
+      }
     }
   }
 

@@ -81,16 +81,15 @@ export class DriverLambda {
 
   async #send(isSaving, name, key, act) {
     const { faults, dice } = this.#world;
+    const strikes = (kind) => faults.strikes(kind, this.#event.jobId);
     const when = isSaving ? ' while saving' : '';
-    if (this.isAlive && faults.strikes(`driver dies${when}`)) this.#die();
+    if (this.isAlive && strikes(`driver dies${when}`)) this.#die();
     if (!this.isAlive) return never();
-    if (faults.strikes(`driver stalls${when}`))
+    if (strikes(`driver stalls${when}`))
       this.#stalledUntil = Date.now() + dice.between(10_000, 50_000);
-    await sleep(
-      faults.strikes('request is slowed down') ? dice.between(1000, 8000) : dice.between(5, 60),
-    );
+    await sleep(strikes('request is slowed down') ? dice.between(1000, 8000) : dice.between(5, 60));
     try {
-      if (key.startsWith('jobs/') && faults.strikes('bookkeeping request fails')) {
+      if (key.startsWith('jobs/') && strikes('bookkeeping request fails')) {
         if (dice.next() < 0.5) this.#land(isSaving, name, key, act);
         throw new Error('The request has timed out.');
       }
@@ -111,7 +110,7 @@ export class DriverLambda {
     const answer = act();
     const after = name === 'swap' && answer && scratch.read(key).value;
     if (after && after.terms.length > before.terms.length) holders.set(jobId, this);
-    if (after && after.advance.time > before.advance?.time) faults.noteProgress();
+    if (after && after.advance.time > before.advance?.time) faults.noteProgress(jobId);
     // The second half of a move removes only what the first has published.
     const changesOutput = isSaving && !READS.has(name) && !key.includes('_temporary/');
     if ((after || changesOutput) && !this.hasTheJob) {

@@ -25,29 +25,34 @@ export const FAULT_KINDS = Object.keys(CHANCES);
 /** More than these could rightly fail a job: it has only so many attempts and drivers. */
 const MOST_OF_A_KIND = 3;
 const MOST_SETBACKS_IN_A_ROW = 2;
-const MAY_END_A_DRIVER = /^(driver|request|bookkeeping)/;
 
 /** Decides what goes wrong. A run has a random half of the kinds, so that none hides another. */
 export class Faults {
   happened = [];
   #dice;
   #kinds;
-  #setbacks = 0;
+  /** By job, since it last made progress. */
+  #setbacks = new Map();
 
   constructor(dice, { enabled }) {
     this.#dice = dice;
     this.#kinds = new Set(FAULT_KINDS.filter(() => enabled && dice.next() < 0.5));
   }
 
-  strikes(kind) {
+  /** `jobId` goes with a fault that may be the end of that job's driver. */
+  strikes(kind, jobId) {
     if (!this.#kinds.has(kind) || this.#dice.next() >= CHANCES[kind]) return false;
     if (this.happened.filter((earlier) => earlier === kind).length >= MOST_OF_A_KIND) return false;
-    if (MAY_END_A_DRIVER.test(kind) && this.#setbacks++ >= MOST_SETBACKS_IN_A_ROW) return false;
+    if (jobId) {
+      const setbacks = this.#setbacks.get(jobId) ?? 0;
+      if (setbacks >= MOST_SETBACKS_IN_A_ROW) return false;
+      this.#setbacks.set(jobId, setbacks + 1);
+    }
     this.happened.push(kind);
     return true;
   }
 
-  noteProgress() {
-    this.#setbacks = 0;
+  noteProgress(jobId) {
+    this.#setbacks.delete(jobId);
   }
 }

@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { InvokeCommand, type InvokeCommandOutput, type LambdaClient } from '@aws-sdk/client-lambda';
 import { HandOver } from '../../../plan/journal.ts';
 import type { TaskOutcome, TaskRequest } from '../../../plan/task.ts';
-import type { InvokeOptions, Invoker } from '../../../scheduler/invoker.ts';
+import { VoidTicket, type InvokeOptions, type Invoker } from '../../../scheduler/invoker.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { BackendError } from '../../../support/errors.ts';
 import { createLambdaClient } from '../lambda-client.ts';
@@ -113,6 +113,7 @@ export class LambdaInvoker implements Invoker {
       if (leaves(options)) onLeave!(task.ticket);
       else await this.#askToStop(task.invokeId);
       signal.throwIfAborted();
+      if (error instanceof VoidTicket) throw error;
       return lostAnswer(error as Error);
     }
   }

@@ -1,3 +1,4 @@
+import { VoidTicket } from '../../../scheduler/invoker.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
 import { pause } from '../timing.ts';
 import { PULSE_MS, type TaskAnswer } from '../wire/events.ts';
@@ -32,9 +33,9 @@ export class LeftTask {
     for (; ; await pause(POLL_MS, signal)) {
       const cutOff = Date.now() - MAX_SILENCE_MS;
       if (await store.stat(keys.answer)) return unpack({ key: keys.answer }, store);
-      if (this.#seenAt < cutOff && (await store.stat(keys.pulse))) {
-        this.#seenAt = await unpack<number>({ key: keys.pulse }, store);
-      }
+      if (this.#seenAt >= cutOff) continue;
+      if (!(await store.stat(keys.pulse))) throw new VoidTicket();
+      this.#seenAt = await unpack<number>({ key: keys.pulse }, store);
       if (this.#seenAt < cutOff) throw new Error('It went silent after its driver handed over.');
     }
   }
