@@ -1,5 +1,11 @@
 import type { ChildProcess } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+
+/** Node's names for I/O that ends by itself, and for what may call back at any time. */
+const REQUEST = /Req|(Connect|Write|Shutdown)Wrap/;
+const HANDLE = /^(Timeout|Immediate|TCP)/;
+const MAX_GRACE_MS = 1000;
 
 /** Tells the host of each process that the user's code starts, since those outlive a thread. */
 export function reportChildProcesses(report: (pid: number, isRunning: boolean) => void): void {
@@ -17,7 +23,18 @@ export function reportChildProcesses(report: (pid: number, isRunning: boolean) =
   });
 }
 
+/** Lets what a task did not await come to its end, so that a failure there is that task's own. */
+export async function letRequestsEnd(): Promise<void> {
+  await setImmediate();
+  const deadline = performance.now() + MAX_GRACE_MS;
+  while (isActive(REQUEST) && performance.now() < deadline) await setTimeout(1);
+}
+
 /** Whether code of the last task would go on to run during the next. */
-export function hasTimersLeft(): boolean {
-  return process.getActiveResourcesInfo().some((kind) => ['Timeout', 'Immediate'].includes(kind));
+export function hasLeftovers(): boolean {
+  return isActive(HANDLE) || isActive(REQUEST);
+}
+
+function isActive(kinds: RegExp): boolean {
+  return process.getActiveResourcesInfo().some((kind) => kinds.test(kind));
 }

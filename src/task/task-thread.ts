@@ -101,7 +101,7 @@ export class TaskThread {
         return void this.#children[message.isRunning ? 'add' : 'delete'](message.pid);
       case 'ended': {
         // A fresh thread is the one sure way to be rid of what a task has left running.
-        const hasLeftovers = message.hasTimersLeft || this.#children.size > 0;
+        const hasLeftovers = message.hasLeftovers || this.#children.size > 0;
         this.#killChildren();
         if (hasLeftovers) void this.terminate();
         return this.#task?.end(message.outcome);

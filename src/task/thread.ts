@@ -7,7 +7,7 @@ import { UsageError } from '../support/errors.ts';
 import { forwardOutput } from './forward-output.ts';
 import { HostLine } from './host-line.ts';
 import type { ThreadSetup } from './host-protocol.ts';
-import { hasTimersLeft, reportChildProcesses } from './leftovers.ts';
+import { hasLeftovers, letRequestsEnd, reportChildProcesses } from './leftovers.ts';
 import { library } from './library.ts';
 import { runTask } from './run-task.ts';
 import { WarmWorker } from './warm-worker.ts';
@@ -26,14 +26,14 @@ reportChildProcesses((pid, isRunning) => host.send({ kind: 'child', pid, isRunni
 
 function end(outcome: TaskOutcome): void {
   host.forgetCalls();
-  host.send({ kind: 'ended', outcome, hasTimersLeft: hasTimersLeft() });
+  host.send({ kind: 'ended', outcome, hasLeftovers: hasLeftovers() });
   requests.ref();
 }
 
 requests.on('message', (request: TaskRequest) => {
   // With the port let go, the event loop runs dry if the task waits for what can never come.
   requests.unref();
-  void runTask(request, worker).then(end);
+  void runTask(request, worker).finally(letRequestsEnd).then(end);
 });
 
 process.on('beforeExit', () => {
