@@ -24,7 +24,8 @@ export type Node =
   | { readonly kind: 'prototype'; readonly owner: Value }
   | { readonly kind: 'symbol'; readonly description?: string; readonly registered: boolean }
   | { readonly kind: 'library'; readonly name: string }
-  | ({ readonly kind: 'builtin' } & BuiltinPath)
+  /** `fields` are the program's, laid over the task's own object. */
+  | ({ readonly kind: 'builtin'; readonly fields?: ReadonlyMap<string, Value> } & BuiltinPath)
   | { readonly kind: 'package'; readonly entry: number; readonly path: readonly string[] }
   /** A `require` that knows only these modules. */
   | { readonly kind: 'require'; readonly modules: readonly (readonly [string, Value])[] }

@@ -101,8 +101,11 @@ function droppedFields(object: object): object | undefined {
 function forEachPart(object: object, visit: (part: unknown) => void): void {
   if (ArrayBuffer.isView(object)) return;
   for (const part of Object.values(object)) visit(part);
-  if (object instanceof Map) for (const key of object.keys()) visit(key);
-  if (object instanceof Map || object instanceof Set)
-    for (const part of object.values()) visit(part);
+  // V8 reads the entries themselves, whatever a subclass's own iterators give.
+  if (object instanceof Map) {
+    for (const key of Map.prototype.keys.call(object)) visit(key);
+    for (const part of Map.prototype.values.call(object)) visit(part);
+  }
+  if (object instanceof Set) for (const part of Set.prototype.values.call(object)) visit(part);
   if (object instanceof Error) visit(object.cause);
 }

@@ -1,6 +1,6 @@
 import { promisify, types } from 'node:util';
 import type { FunctionSites } from '../function-sites.ts';
-import { isProgramGlobal } from '../runtime/builtins.ts';
+import { isProgramField, isProgramGlobal } from '../runtime/builtins.ts';
 import { inspectFunction, type FunctionInternals } from '../runtime/inspector.ts';
 import { constructorOf, originOf, sourceOf } from '../runtime/origin.ts';
 import {
@@ -13,7 +13,7 @@ import {
   type Variable,
 } from '../snapshot.ts';
 import { analysisOf, type Analysis, type FreeVariable } from '../syntax/analysis.ts';
-import { WHOLE } from '../syntax/uses.ts';
+import { WHOLE, type Use } from '../syntax/uses.ts';
 import type { Graph } from './graph.ts';
 import { CREATE_IN_TASK, describeShape } from './objects.ts';
 import { usesOfThis } from './parts.ts';
@@ -111,7 +111,7 @@ function describeVariable(
   graph: FunctionGraph,
 ): Variable | undefined {
   const depth = internals.scopes.findIndex(({ object }) => name in object);
-  if (depth < 0 && !isProgramGlobal(name)) return undefined;
+  if (depth < 0 && !readsProgramData(name, uses)) return undefined;
   const value: unknown = Reflect.get(internals.scopes[depth]?.object ?? globalThis, name);
 
   if (name === VITE_IMPORT) return { name, value: graph.add({ kind: 'import' }), eager };
@@ -126,6 +126,12 @@ function describeVariable(
   const variable = { name, value: ref, eager };
   graph.shared.note(variable, value, assigned, internals, depth);
   return variable;
+}
+
+/** Whether these uses of a global would find something else in a task. */
+function readsProgramData(name: string, uses: readonly Use[]): boolean {
+  if (!['globalThis', 'global', 'process'].includes(name)) return isProgramGlobal(name);
+  return uses.some(({ path }) => isProgramField(Reflect.get(globalThis, name), path[0]));
 }
 
 function describeRequire(

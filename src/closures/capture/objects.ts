@@ -41,11 +41,14 @@ export function describeObject(object: object, trail: Trail, graph: Graph): Node
     return { kind: 'array', items: refs(Array.prototype.slice.call(object)), ...shape(named) };
   }
   if (types.isMap(object)) {
-    const [keys, items] = [refs([...object.keys()]), refs([...object.values()])];
+    // A subclass's own iterators may sort, skip or change the entries.
+    const keys = refs([...Map.prototype.keys.call(object)]);
+    const items = refs([...Map.prototype.values.call(object)]);
     return { kind: 'map', keys, items, ...shape(Reflect.ownKeys(object)) };
   }
   if (types.isSet(object)) {
-    return { kind: 'set', items: refs([...object]), ...shape(Reflect.ownKeys(object)) };
+    const items = refs([...Set.prototype.values.call(object)]);
+    return { kind: 'set', items, ...shape(Reflect.ownKeys(object)) };
   }
   if (base === Object.prototype) return { kind: 'object', ...shape(Reflect.ownKeys(object)) };
   const isIndexed = ArrayBuffer.isView(object) || types.isStringObject(object);

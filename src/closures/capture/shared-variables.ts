@@ -1,9 +1,10 @@
 import { getOrCreate } from '../../support/collections.ts';
-import type { FunctionInternals } from '../runtime/inspector.ts';
+import type { FunctionInternals, Scope } from '../runtime/inspector.ts';
 import type { Variable } from '../snapshot.ts';
 
 interface Group {
   readonly value: unknown;
+  readonly scope: Scope | undefined;
   readonly variables: Variable[];
   /** Where each function that has joined stands in its script. */
   readonly sites: Set<string>;
@@ -12,7 +13,7 @@ interface Group {
 
 /**
  * Finds variables that one function assigns and another reads, which must stay one variable.
- * V8 gives scopes no identity, so it goes by a scope's place and label and a variable's value.
+ * V8 gives scopes no identity, so it goes by a scope's place and label and its variables' values.
  */
 export class SharedVariables {
   readonly #groups = new Map<string, Group[]>();
@@ -34,8 +35,12 @@ export class SharedVariables {
     const isPerCall = depth === 0 && !runsOnce;
 
     const groups = getOrCreate(this.#groups, `${place} ${variable.name}`, (): Group[] => []);
-    let group = groups.find((g) => Object.is(g.value, value) && !(isPerCall && g.sites.has(site)));
-    if (!group) groups.push((group = { value, variables: [], sites: new Set(), assigned }));
+    const scope = runsOnce ? undefined : scopes[depth];
+    let group = groups.find(
+      (g) =>
+        Object.is(g.value, value) && !(isPerCall && g.sites.has(site)) && areAlike(g.scope, scope),
+    );
+    if (!group) groups.push((group = { value, scope, variables: [], sites: new Set(), assigned }));
     group.variables.push(variable);
     group.sites.add(site);
     group.assigned ||= assigned;
@@ -46,4 +51,9 @@ export class SharedVariables {
       if (assigned && variables.length > 1) for (const variable of variables) variable.cell = cell;
     });
   }
+}
+
+function areAlike(a: Scope | undefined, b: Scope | undefined): boolean {
+  if (!a || !b) return true;
+  return Object.keys(a.object).every((name) => Object.is(a.object[name], b.object[name]));
 }

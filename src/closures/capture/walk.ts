@@ -3,7 +3,7 @@ import type { ClassRegistry } from '../class-registry.ts';
 import type { FunctionSites } from '../function-sites.ts';
 import type { PackageExport, PackageSource } from '../packages/packages.ts';
 import { IN_TASKS, Recipe, RecordClasses, type HasTaskForm } from '../recipe.ts';
-import { builtinPathOf } from '../runtime/builtins.ts';
+import { builtinPathOf, isProgramField } from '../runtime/builtins.ts';
 import { constructorOf, isNative, originOf } from '../runtime/origin.ts';
 import type { ClassEntry, Node, NodeRef, Property, Snapshot, Value } from '../snapshot.ts';
 import { WHOLE, type Use } from '../syntax/uses.ts';
@@ -52,6 +52,10 @@ export class Walk implements FunctionGraph {
   /** A queue in place of recursion, since a linked list may be long. */
   readonly #pending: (() => void)[] = [];
   readonly #packageValues: PackageValue[] = [];
+  readonly #programFields = new Map<unknown, Map<string, Value>>([
+    [globalThis, new Map()],
+    [process, new Map()],
+  ]);
 
   constructor(surroundings: Surroundings) {
     this.#surroundings = surroundings;
@@ -72,6 +76,7 @@ export class Walk implements FunctionGraph {
     const entry = getOrCreate(this.#entries, value, (): Entry => {
       return { ref: this.add({ kind: 'object', properties: [] }), whole: false };
     });
+    this.#includeProgramField(value as object, use, trail);
     if (entry.whole) return entry.ref;
     if (use.path.length > 0 && this.#isDivisible(value as object)) {
       this.#includePart(value as object, use, trail, entry);
@@ -122,6 +127,17 @@ export class Walk implements FunctionGraph {
     });
   }
 
+  #includeProgramField(holder: object, { path, called }: Use, from: Trail): void {
+    const [key] = path;
+    if (!isProgramField(holder, key)) return;
+    const field = this.ref(
+      Reflect.get(holder, key),
+      { from, key },
+      { path: path.slice(1), called },
+    );
+    this.#programFields.get(holder)!.set(key, field);
+  }
+
   /** Nothing for a package's value, whose node is settled later. */
   #describe(value: object | symbol, trail: Trail, ref: NodeRef): Node | undefined {
     if (typeof value === 'symbol') return describeSymbol(value);
@@ -138,7 +154,7 @@ export class Walk implements FunctionGraph {
     }
 
     const builtin = builtinPathOf(value);
-    if (builtin) return { kind: 'builtin', ...builtin };
+    if (builtin) return { kind: 'builtin', ...builtin, fields: this.#programFields.get(value) };
     const owner = isFunction ? undefined : constructorOf(value);
     if (owner) {
       this.classRef(value, trail);

@@ -104,8 +104,10 @@ export class RestoredSnapshot {
         return node.registered ? Symbol.for(node.description!) : Symbol(node.description);
       case 'library':
         return this.#surroundings.library[node.name];
-      case 'builtin':
-        return follow(node.module ? require(node.module) : globalThis, node.path);
+      case 'builtin': {
+        const own = follow(node.module ? require(node.module) : globalThis, node.path);
+        return node.fields?.size ? this.#withFields(own as object, node.fields) : own;
+      }
       case 'package':
         return follow(this.#surroundings.packages[node.entry], node.path);
       case 'require':
@@ -171,6 +173,19 @@ export class RestoredSnapshot {
       );
     }
     if (prototype !== undefined) Object.setPrototypeOf(object, this.#made(prototype) as object);
+  }
+
+  /** A view, since the worker's own object serves later tasks too. */
+  #withFields(builtin: object, fields: ReadonlyMap<string, Value>): object {
+    const laidOver: Record<string, unknown> = {};
+    this.#fills.push(() => fields.forEach((value, key) => (laidOver[key] = this.#made(value))));
+    const holderOf = (key: PropertyKey): object =>
+      Object.hasOwn(laidOver, key) ? laidOver : builtin;
+    return new Proxy(builtin, {
+      has: (_, key) => key in holderOf(key),
+      get: (_, key): unknown => Reflect.get(holderOf(key), key),
+      set: (_, key, value) => Reflect.set(holderOf(key), key, value),
+    });
   }
 
   #makeRequire(modules: ReadonlyMap<string, Value>): (name: string) => unknown {

@@ -35,6 +35,12 @@ export function isProgramGlobal(name: string): boolean {
   );
 }
 
+/** Whether a field of a built-in object holds this program's data, which a task's own would lack. */
+export function isProgramField(holder: unknown, key: string | undefined): key is string {
+  if (key === undefined) return false;
+  return holder === globalThis ? isProgramGlobal(key) : holder === process && key === 'argv';
+}
+
 /** Only modules that are loaded already: the program can hold nothing from the others. */
 function indexNewModules(): void {
   const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
