@@ -1,4 +1,6 @@
+import { UsageError } from '../support/errors.ts';
 import type { Tupled } from '../support/inference.ts';
+import { isAsync, settled } from './flow.ts';
 
 /** The records of a partition, with the standard iterator helpers, on Node 20 too. Read it once. */
 export class PartitionIterator<T> implements IterableIterator<T> {
@@ -29,7 +31,7 @@ export class PartitionIterator<T> implements IterableIterator<T> {
   filter(keep: (record: T, index: number) => unknown): PartitionIterator<T> {
     return this.#derive(function* (records) {
       let index = 0;
-      for (const record of records) if (keep(record, index++)) yield record;
+      for (const record of records) if (settled(keep(record, index++))) yield record;
     });
   }
 
@@ -75,6 +77,12 @@ export class PartitionIterator<T> implements IterableIterator<T> {
   }
 
   forEach(visit: (record: T, index: number) => void): void {
+    if (isAsync(visit)) {
+      throw new UsageError(
+        'forEach does not wait for an async function, so the task would end before its work. ' +
+          'Await each call in a for…of loop over the records.',
+      );
+    }
     let index = 0;
     for (const record of this) visit(record, index++);
   }
@@ -84,7 +92,7 @@ export class PartitionIterator<T> implements IterableIterator<T> {
   }
 
   every(test: (record: T, index: number) => unknown): boolean {
-    return !this.some((record, index) => !test(record, index));
+    return !this.some((record, index) => !settled(test(record, index)));
   }
 
   find(test: (record: T, index: number) => unknown): T | undefined {
