@@ -9,7 +9,7 @@ import { mergeSketches, type Sketch } from '../operators/distinct-sketch.ts';
 import type { Operator } from '../operators/flow.ts';
 import type { Pair } from '../records/pair.ts';
 import { demand, syncFunction } from '../support/arguments.ts';
-import type { Growable, Tupled, Folded } from '../support/inference.ts';
+import type { Folded, Growable, Merged, Tupled } from '../support/inference.ts';
 import { flag, optionalCount, placing, type Partitions } from './arguments.ts';
 import { ArrangingRDD } from './arranging.ts';
 import type { RDD } from './rdd.ts';
@@ -50,7 +50,16 @@ export abstract class GroupingRDD<T> extends ArrangingRDD<T> {
     this: RDD<Pair<K, V>>,
     combine: (a: NoInfer<V>, b: NoInfer<V>) => NoInfer<V>,
     partitions?: Partitions<NoInfer<K>>,
-  ): RDD<[K, V]> {
+  ): RDD<[K, V]>;
+  reduceByKey<K, V>(
+    this: RDD<Pair<K, V>>,
+    combine: (a: NoInfer<V>, b: NoInfer<V>) => NoInfer<Merged<V>>,
+    partitions?: Partitions<NoInfer<K>>,
+  ): RDD<[K, Merged<V>]>;
+  reduceByKey(
+    combine: (a: unknown, b: unknown) => unknown,
+    partitions?: Partitions<never>,
+  ): unknown {
     const first = merging(syncFunction('reduceByKey', combine));
     return this.derive('reduceByKey', this.combined(first, combine, partitions));
   }

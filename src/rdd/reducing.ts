@@ -18,7 +18,7 @@ import type { Pair } from '../records/pair.ts';
 import { HashPartitioner } from '../shared/partitioner.ts';
 import { syncFunction, wholeNumber } from '../support/arguments.ts';
 import { concatenated } from '../support/collections.ts';
-import type { Folded } from '../support/inference.ts';
+import type { Folded, Merged } from '../support/inference.ts';
 import { comparator } from './arguments.ts';
 import { sketchFor } from './grouping.ts';
 import type { RDD } from './rdd.ts';
@@ -36,7 +36,10 @@ export abstract class ReducingRDD<T> extends TakingRDD<T> {
    * @example
    * await numbers.reduce((a, b) => a + b);
    */
-  async reduce(combine: Combine<T>): Promise<T> {
+  reduce(combine: Combine<T>): Promise<T>;
+  reduce(combine: (a: T, b: T) => Merged<T>): Promise<Merged<T>>;
+  async reduce(merge: (a: T, b: T) => unknown): Promise<unknown> {
+    const combine = merge as Combine<T>;
     const partials = this.partials<T>(recipe(reduce<T>, syncFunction('reduce', combine)));
     return reduceHere('reduce', await partials, combine);
   }

@@ -11,4 +11,7 @@ export type Awaitable<T> = T | PromiseLike<T>;
 export type Growable<T> = [T] extends [[infer Only]] ? Only[] : T;
 
 /** Infers `[0, 0]` as a pair and yet `0` as a number, which a bound of `Tupled` would not. */
-export type Folded<T> = T & Tupled;
+export type Folded<T> = T | (T & Tupled);
+
+/** What merging gives where a type was inferred too narrowly: from `[value]`, or from `x ? 1 : 0`. */
+export type Merged<T> = [T] extends [number] ? number : Growable<T>;

@@ -75,6 +75,17 @@ is<Promise<Map<string, number>>>()(counts.countByKey());
 is<Promise<number[]>>()(counts.cache().lookup('a'));
 is<RDD<[string, number]>>()(counts.sampleByKey(false, { a: 0.5 }));
 
+is<RDD<[string, number[]]>>()(counts.mapValues((n) => [n]).reduceByKey((a, b) => a.concat(b)));
+is<RDD<[number, string[]]>>()(
+  words.map((w) => [w.length, [w]]).reduceByKey((a, b) => [...a, ...b]),
+);
+is<RDD<[string, number]>>()(counts.mapValues((n) => (n > 1 ? 1 : 0)).reduceByKey((a, b) => a + b));
+is<Promise<number>>()(numbers.map((n) => (n > 1 ? 1 : 0)).reduce((a, b) => a + b));
+
+export function total<U>(zero: U, add: (sum: U, n: number) => U, merge: (a: U, b: U) => U) {
+  return numbers.aggregate(zero, add, merge) satisfies Promise<U>;
+}
+
 export function firstOfEach<K, V>(pairs: RDD<[K, V]>): RDD<V> {
   return pairs.reduceByKey((first) => first).map(([, value]) => value);
 }
