@@ -31,6 +31,8 @@ import { taskErrorFor } from './task-error.ts';
 import { Uploads } from './uploads.ts';
 
 const DOWNLOADS_IN_FLIGHT = 8;
+const FOREIGN_ACCUMULATOR =
+  'A task added to an accumulator of another context. Create it with the SparkContext of the RDD.';
 
 type JobTarget = Pick<Job, 'partitions'> & JobOptions;
 
@@ -52,7 +54,7 @@ export class Application {
   readonly uploads: Uploads;
   readonly layouts = new WeakMap<Lineage, Promise<Layout>>();
   readonly stored = new StoredPlans();
-  readonly accumulators: Accumulator<never, unknown>[] = [];
+  readonly accumulators = new Map<number, Accumulator<never, unknown>>();
   readonly addedFiles = new Map<string, Payload>();
   readonly watch: JobWatch;
   /** For a sample that is given no seed. */
@@ -139,7 +141,9 @@ export class Application {
     const { results, accumulated } = await this.stored.inTurn(last, this.#signalForJobs, run);
     for (const updates of await this.#recordsOf(accumulated)) {
       for (const [id, update] of updates as [number, unknown][]) {
-        this.accumulators[id]!.absorb(update);
+        const accumulator = this.accumulators.get(id);
+        if (!accumulator) throw new UsageError(FOREIGN_ACCUMULATOR);
+        accumulator.absorb(update);
       }
     }
     return this.#recordsOf(results);

@@ -22,6 +22,9 @@ import type { RDDBase } from './base.ts';
 import type { RDD } from './rdd.ts';
 import { SparkConf } from './spark-conf.ts';
 
+/** One count for all contexts, so that none takes another's accumulator for its own. */
+let nextAccumulatorId = 0;
+
 /** A context's life, its settings, and what it shares with tasks. */
 export abstract class ContextBase {
   /** @internal */
@@ -194,9 +197,8 @@ export abstract class ContextBase {
     Kind: new (id: number, name?: string) => A,
     name: string | undefined,
   ): A {
-    const { accumulators } = this.application;
-    const accumulator = new Kind(accumulators.length, name);
-    accumulators.push(accumulator);
+    const accumulator = new Kind(nextAccumulatorId++, name);
+    this.application.accumulators.set(accumulator.id, accumulator);
     return accumulator;
   }
 }
