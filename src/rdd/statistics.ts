@@ -33,54 +33,38 @@ export abstract class StatisticsRDD<T> extends ReducingRDD<T> {
   }
 
   /** All of the statistics, in one pass. */
-  async stats(this: RDD<number>): Promise<Stats> {
-    const partials = await this.partials<Moments>(recipe(moments));
-    const { count, mean, spread, min, max } = reduceHere('stats', partials, mergeMoments);
-    const variance = spread / count;
-    const sampleVariance = count > 1 ? spread / (count - 1) : NaN;
-    return {
-      count,
-      sum: count * mean,
-      mean,
-      min,
-      max,
-      variance,
-      stdev: Math.sqrt(variance),
-      popVariance: variance,
-      popStdev: Math.sqrt(variance),
-      sampleVariance,
-      sampleStdev: Math.sqrt(sampleVariance),
-    };
+  stats(this: RDD<number>): Promise<Stats> {
+    return this.statsFor('stats');
   }
 
   async mean(this: RDD<number>): Promise<number> {
-    return (await this.stats()).mean;
+    return (await this.statsFor('mean')).mean;
   }
 
   /** Of the population. */
   async variance(this: RDD<number>): Promise<number> {
-    return (await this.stats()).variance;
+    return (await this.statsFor('variance')).variance;
   }
 
   /** Of the population. */
   async stdev(this: RDD<number>): Promise<number> {
-    return (await this.stats()).stdev;
+    return (await this.statsFor('stdev')).stdev;
   }
 
   async popVariance(this: RDD<number>): Promise<number> {
-    return (await this.stats()).popVariance;
+    return (await this.statsFor('popVariance')).popVariance;
   }
 
   async popStdev(this: RDD<number>): Promise<number> {
-    return (await this.stats()).popStdev;
+    return (await this.statsFor('popStdev')).popStdev;
   }
 
   async sampleVariance(this: RDD<number>): Promise<number> {
-    return (await this.stats()).sampleVariance;
+    return (await this.statsFor('sampleVariance')).sampleVariance;
   }
 
   async sampleStdev(this: RDD<number>): Promise<number> {
-    return (await this.stats()).sampleStdev;
+    return (await this.statsFor('sampleStdev')).sampleStdev;
   }
 
   /**
@@ -107,6 +91,27 @@ export abstract class StatisticsRDD<T> extends ReducingRDD<T> {
     demand(isUsable, "A histogram's edges", 'two or more numbers', buckets);
     const isEven = flag('evenBuckets', evenBuckets);
     return this.app.act((action) => countBuckets(action, lineage, buckets, isEven));
+  }
+
+  /** @internal */
+  protected async statsFor(method: string): Promise<Stats> {
+    const partials = await this.partials<Moments>(recipe(moments));
+    const { count, mean, spread, min, max } = reduceHere(method, partials, mergeMoments);
+    const variance = spread / count;
+    const sampleVariance = count > 1 ? spread / (count - 1) : NaN;
+    return {
+      count,
+      sum: count * mean,
+      mean,
+      min,
+      max,
+      variance,
+      stdev: Math.sqrt(variance),
+      popVariance: variance,
+      popStdev: Math.sqrt(variance),
+      sampleVariance,
+      sampleStdev: Math.sqrt(sampleVariance),
+    };
   }
 }
 
