@@ -56,7 +56,8 @@ export class Lease {
 
   /** Like `renew`, but with no request while the lease is sure to last. */
   async confirm(): Promise<void> {
-    if (Date.now() > this.#safeUntil) await this.renew();
+    // A renewal whose answer was slow to come may be out of date already.
+    while (Date.now() > this.#safeUntil) await this.renew();
   }
 
   /** Lets the next driver claim the job after `restMs`, and says whether one is needed. */
@@ -80,7 +81,8 @@ export class Lease {
   async #update(change: (record: JobRecord, now: number) => JobRecord) {
     const record = await this.#registry.update(this.#jobId, change);
     this.#isUsurped ||= record?.driverId !== this.#driverId;
-    this.#safeUntil = this.#isUsurped ? 0 : record!.leaseEnd - LEASE_MS / 2;
+    if (this.#isUsurped) this.#safeUntil = 0;
+    else this.#safeUntil = this.#holds(record!) ? record!.leaseEnd - LEASE_MS / 2 : Infinity;
     if (!record || !this.#holds(record)) {
       this.#over.abort(new BackendError("The job is no longer this driver's."));
     }
