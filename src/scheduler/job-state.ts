@@ -106,6 +106,7 @@ export class JobState {
     }
     for (const { cacheId, partition, copy } of entry.cached) {
       this.#catalogue.caches.get(cacheId)!.set(partition, copy);
+      this.#disown(copy.address);
     }
     if (entry.accumulated) this.#accumulating.push(entry);
     if (entry.shuffled) {
@@ -114,6 +115,13 @@ export class JobState {
     } else {
       this.results.set(partition, entry);
       this.resultBytes += entry.resultBytes ?? 0;
+    }
+  }
+
+  /** A left attempt that computes the same persisted partition would count its accumulators again. */
+  #disown(copy: Address): void {
+    for (const [task, { claims }] of this.#left) {
+      if (claims.some((claim) => copy.startsWith(`${claim}.`))) this.#left.delete(task);
     }
   }
 }

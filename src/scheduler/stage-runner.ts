@@ -135,7 +135,7 @@ export class StageRunner {
     const { stage, partition, stragglers } = task;
     const { attempts, state } = this.#tools;
     const left = state.inherit(stage.id, partition);
-    // If another task has since persisted what that attempt computes, its accumulators would double.
+    // That attempt will do only if it persists the very partitions that this task has claimed.
     const inherited = left && isDeepStrictEqual(left.claims, claims) ? left : undefined;
     const { attemptNumber, attemptId } = inherited ?? planned;
     const name = { stageId: stage.id, partition, attemptNumber, attemptId };
