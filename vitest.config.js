@@ -45,6 +45,8 @@ class FinaleLast extends BaseSequencer {
 export default defineConfig({
   test: {
     sequence: { sequencer: FinaleLast },
+    // The default leaves one core unused, which on two is half of them.
+    maxWorkers: '100%',
     projects: [
       project('local', {
         include: ['test/**/*.test.{ts,js}'],

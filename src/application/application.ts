@@ -54,7 +54,7 @@ export class Application {
   readonly uploads: Uploads;
   readonly layouts = new WeakMap<Lineage, Promise<Layout>>();
   readonly stored = new StoredPlans();
-  readonly accumulators = new Map<number, Accumulator<never, unknown>>();
+  readonly accumulators = new Map<string, Accumulator<never, unknown>>();
   readonly addedFiles = new Map<string, Payload>();
   readonly watch: JobWatch;
   /** For a sample that is given no seed. */
@@ -140,7 +140,7 @@ export class Application {
     const run = (): Promise<JobSuccess> => this.#run(last, target);
     const { results, accumulated } = await this.stored.inTurn(last, this.#signalForJobs, run);
     for (const updates of await this.#recordsOf(accumulated)) {
-      for (const [id, update] of updates as [number, unknown][]) {
+      for (const [id, update] of updates as [string, unknown][]) {
         const accumulator = this.accumulators.get(id);
         if (!accumulator) throw new UsageError(FOREIGN_ACCUMULATOR);
         accumulator.absorb(update);

@@ -22,9 +22,6 @@ import type { RDDBase } from './base.ts';
 import type { RDD } from './rdd.ts';
 import { SparkConf } from './spark-conf.ts';
 
-/** One count for all contexts, so that none takes another's accumulator for its own. */
-let nextAccumulatorId = 0;
-
 /** A context's life, its settings, and what it shares with tasks. */
 export abstract class ContextBase {
   /** @internal */
@@ -194,11 +191,13 @@ export abstract class ContextBase {
   }
 
   #register<A extends Accumulator<never, unknown>>(
-    Kind: new (id: number, name?: string) => A,
+    Kind: new (id: string, name?: string) => A,
     name: string | undefined,
   ): A {
-    const accumulator = new Kind(nextAccumulatorId++, name);
-    this.application.accumulators.set(accumulator.id, accumulator);
+    const { id, accumulators } = this.application;
+    // No other context has this id, and a program that is resumed gets the same one.
+    const accumulator = new Kind(`${id}/${accumulators.size}`, name);
+    accumulators.set(accumulator.id, accumulator);
     return accumulator;
   }
 }

@@ -6,12 +6,12 @@ import { currentTask } from './current-task.ts';
 
 /** Tasks add to it and the program reads it after the action. A retried task counts once. */
 export abstract class Accumulator<Item, Value, State = unknown> {
-  readonly id: number;
+  readonly id: string;
   readonly name: string | undefined;
   #state = this.zero();
 
   /** @internal */
-  constructor(id: number, name?: string) {
+  constructor(id: string, name?: string) {
     this.id = id;
     this.name = name;
   }
@@ -31,7 +31,7 @@ export abstract class Accumulator<Item, Value, State = unknown> {
 
   /** @internal */
   [IN_TASKS](): Recipe {
-    const Kind = this.constructor as new (id: number, name?: string) => object;
+    const Kind = this.constructor as new (id: string, name?: string) => object;
     return recipe(accumulatorInTask, Kind, this.id, this.name);
   }
 
@@ -122,8 +122,8 @@ export class CollectionAccumulator<T> extends Accumulator<T, T[], T[]> {
 }
 
 export function accumulatorInTask(
-  Kind: new (id: number, name?: string) => object,
-  id: number,
+  Kind: new (id: string, name?: string) => object,
+  id: string,
   name: string | undefined,
 ): object {
   return new Kind(id, name);

@@ -5,7 +5,7 @@ import type { TaskContext } from './task-context.ts';
 export interface CurrentTask {
   readonly context: TaskContext;
   /** What the task has added to each accumulator, by id. */
-  accumulated: Map<number, unknown>;
+  accumulated: Map<string, unknown>;
   /** The one record that a payload holds, shared with other tasks of this worker where it can be. */
   sharedValue(payload: Payload): unknown;
   addedFile(name: string): string | undefined;

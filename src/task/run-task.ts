@@ -30,7 +30,7 @@ export async function runTask(request: TaskRequest, worker: WarmWorker): Promise
 
 class Attempt implements CurrentTask {
   readonly context: TaskContext;
-  accumulated = new Map<number, unknown>();
+  accumulated = new Map<string, unknown>();
   readonly #request: TaskRequest;
   readonly #code: TaskCode;
   readonly #worker: WarmWorker;
