@@ -4,6 +4,7 @@ import { LIBRARY_GLOBAL } from '../closures/recipe.ts';
 import type { TaskOutcome, TaskRequest } from '../plan/task.ts';
 import { reportError } from '../support/error-report.ts';
 import { UsageError } from '../support/errors.ts';
+import { installFastSplit } from './fast-split.ts';
 import { forwardOutput } from './forward-output.ts';
 import { HostLine } from './host-line.ts';
 import type { ThreadSetup } from './host-protocol.ts';
@@ -20,6 +21,7 @@ const requests = parentPort!;
 Reflect.set(globalThis, Symbol.for(LIBRARY_GLOBAL), library);
 // The engine's own frames must not crowd out the user's.
 Error.stackTraceLimit = 30;
+installFastSplit();
 
 forwardOutput((printed) => host.send({ kind: 'printed', printed }));
 reportChildProcesses((pid, isRunning) => host.send({ kind: 'child', pid, isRunning }));

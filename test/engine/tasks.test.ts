@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import { SparkFiles, TaskContext } from 'flashover';
 import { describe, expect, test } from 'vitest';
 import { ownContext, printedLines, sharedContext, tempFolder } from '../support/context.ts';
@@ -9,6 +10,16 @@ import { upTo } from '../support/values.ts';
 
 const sc = sharedContext({ maxTaskAttempts: 1 });
 const numbers = sc.parallelize(upTo(1, 6), 2);
+
+test("a task's split gives what V8's own does", async () => {
+  const text = (maxLength) => fc.string({ unit: fc.constantFrom('a', ',', '\ud83d'), maxLength });
+  const separator = fc.oneof(text(2), fc.constantFrom(/,+/, /(a)/, undefined, null, 1));
+  const limit = fc.constantFrom(undefined, undefined, 0, 2, null);
+  const cases = fc.sample(fc.tuple(text(12), separator, limit), { seed: 1, numRuns: 1000 });
+  cases.push(['a,'.repeat(5000), ','], [12321, '2'], [Object('a,b'), ',']);
+  const split = ([subject, ...args]) => ''.split.apply(subject, args);
+  expect(await sc.parallelize(cases, 1).map(split).collect()).toEqual(cases.map(split));
+});
 
 describe('async functions', () => {
   test('keep the order, through every step that takes them', async () => {
