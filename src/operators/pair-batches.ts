@@ -2,13 +2,15 @@ import { KEY_BATCH } from '../keys/key-table.ts';
 import { asPair } from '../records/pair.ts';
 import type { Input, Wait } from './flow.ts';
 
-/** Takes the first `count` keys and values. The arrays are used again for the next batch. */
+/** Takes the first `count` keys and values. */
 export type TakePairs<V = unknown> = (keys: unknown[], values: V[], count: number) => void;
+
+const BLANKS: readonly unknown[] = Array.from({ length: KEY_BATCH });
 
 /** Hands an input's pairs over as keys and values, as many at a time as a key table takes. */
 export function* inPairBatches<V>(input: Input, take: TakePairs<V>): Generator<Wait, void> {
-  const keys = new Array<unknown>(KEY_BATCH).fill(undefined);
-  const values = new Array<unknown>(KEY_BATCH).fill(undefined) as V[];
+  let keys = BLANKS.slice();
+  let values = BLANKS.slice() as V[];
   let count = 0;
   yield* input.into((record) => {
     const pair = asPair(record);
@@ -16,6 +18,9 @@ export function* inPairBatches<V>(input: Input, take: TakePairs<V>): Generator<W
     values[count] = pair[1] as V;
     if (++count < KEY_BATCH) return;
     take(keys, values, KEY_BATCH);
+    // Storing into an array that has grown old would make the collector note each store.
+    keys = BLANKS.slice();
+    values = BLANKS.slice() as V[];
     count = 0;
   });
   take(keys, values, count);

@@ -5,6 +5,7 @@ import { Kind, TEXT_ENCODINGS, TYPED_ARRAYS } from './column-kinds.ts';
 
 type Column = ArrayLike<unknown>;
 type RowBuilder = (count: number, fields: readonly Column[], prototype?: object) => unknown[];
+type Slicer = (column: Column, start: number, end: number) => unknown[];
 
 const CONSTANTS = [undefined, null, false, true];
 
@@ -20,7 +21,7 @@ export class ColumnReader {
 
   records(count: number): unknown[] {
     const column = this.#column(count);
-    return Array.isArray(column) ? column : slice(column, 0, count);
+    return Array.isArray(column) ? column : slicerFor(column)(column, 0, count);
   }
 
   #column(count: number): Column {
@@ -92,6 +93,7 @@ export class ColumnReader {
   #lists(count: number): unknown[][] {
     const lengths = Array.from(this.#numbers(count));
     const items = this.#column(lengths.reduce((total, length) => total + length, 0));
+    const slice = slicerFor(items);
     let start = 0;
     return lengths.map((length) => slice(items, start, (start += length)));
   }
@@ -106,11 +108,14 @@ export class ColumnReader {
   }
 }
 
-function slice(column: Column, start: number, end: number): unknown[] {
-  if (Array.isArray(column)) return column.slice(start, end);
-  const items = new Array<unknown>(end - start);
-  for (let i = start; i < end; i++) items[i - start] = column[i];
-  return items;
+/** One for each type of column, so that numbers stay unboxed. */
+function slicerFor(column: Column): Slicer {
+  if (Array.isArray(column)) return (items, start, end) => (items as unknown[]).slice(start, end);
+  return evaluate<Slicer>(`(column /* ${column.constructor.name} */, start, end) => {
+    const items = new Array(end - start);
+    for (let i = start; i < end; i++) items[i - start] = column[i];
+    return items;
+  }`);
 }
 
 /** A loop of its own for each shape and set of column types, so that V8 specializes it. */

@@ -3,6 +3,7 @@ import { AliasCheck } from './alias-check.ts';
 import { ByteWriter } from './bytes.ts';
 import type { ClassTable } from './class-table.ts';
 import { Kind, TEXT_ENCODINGS, TYPED_ARRAYS } from './column-kinds.ts';
+import { fieldsOfObjects, fieldsOfTuples, itemsOfLists, type Field } from './row-splitters.ts';
 
 type Column = readonly unknown[];
 
@@ -47,23 +48,24 @@ export class ColumnWriter {
     return this.#tuples([keys, values], { depth: 1, aligned: true }) ? this.#out.pieces : undefined;
   }
 
-  #column(values: Column, place: Place): boolean {
+  #column(values: Field, place: Place): boolean {
+    if (values instanceof Float64Array) return this.#numbers(values);
     const kind = kindOf(values[0]);
     for (let i = 1; i < values.length; i++) {
       if (kindOf(values[i]) !== kind) return this.#mixed(values, place);
     }
     if (kind === UNSUPPORTED) return false;
     if (kind <= Kind.true) return this.#begin(kind);
-    if (kind === Kind.float64) return this.#numbers(values as number[]);
+    if (kind === Kind.float64) return this.#numbers(new Float64Array(values as number[]));
     if (kind === Kind.string) return this.#strings(values as string[]);
     if (kind === Kind.bigint) return this.#begin(kind) && this.#strings(values.map(String));
 
     if (place.depth > MAX_DEPTH || this.#hasAliases(kind, values, place)) return false;
     const inner = { depth: place.depth + 1, aligned: place.aligned };
     if (kind === Kind.list) return this.#arrays(values as Column[], inner);
-    if (kind === Kind.struct) return this.#objects(values as Record<string, unknown>[], inner);
+    if (kind === Kind.struct) return this.#objects(values as object[], inner);
     this.#begin(kind);
-    if (kind === Kind.date) return this.#numbers(values.map(Number));
+    if (kind === Kind.date) return this.#numbers(Float64Array.from(values, Number));
     return this.#typedArrays(values as Uint8Array[]);
   }
 
@@ -78,12 +80,11 @@ export class ColumnWriter {
     return getOrCreate(this.#aliases, kind, () => new AliasCheck()).repeats(values, aligned);
   }
 
-  #numbers(values: ArrayLike<number>): true {
-    const doubles = new Float64Array(values.length);
+  #numbers(doubles: Float64Array): true {
     let bits = 0;
     let whole = true;
     for (let i = 0; i < doubles.length; i++) {
-      const value = (doubles[i] = values[i]!);
+      const value = doubles[i]!;
       whole &&= (value | 0) === value && (value !== 0 || 1 / value > 0);
       bits |= value;
     }
@@ -94,7 +95,7 @@ export class ColumnWriter {
   }
 
   #strings(values: readonly string[]): boolean {
-    const lengths = new Int32Array(values.length);
+    const lengths = new Float64Array(values.length);
     let total = 0;
     for (let i = 0; i < values.length; i++) total += lengths[i] = values[i]!.length;
     if (total > MAX_TEXT_LENGTH) return false;
@@ -108,7 +109,7 @@ export class ColumnWriter {
   }
 
   #typedArrays(values: readonly Uint8Array[]): true {
-    this.#numbers(values.map((value) => value.length));
+    this.#numbers(lengthsOf(values));
     for (const value of values) this.#out.raw(value);
     return true;
   }
@@ -117,24 +118,23 @@ export class ColumnWriter {
     if (!arrays.every(hasOnlyItems)) return false;
     const { length } = arrays[0]!;
     if (length <= MAX_TUPLE_LENGTH && arrays.every((array) => array.length === length)) {
-      const fields = arrays[0]!.map((_, field) => arrays.map((array) => array[field]));
-      return this.#tuples(fields, place);
+      return this.#tuples(fieldsOfTuples(arrays), place);
     }
-    const lengths = arrays.map((array) => array.length);
-    if (sum(lengths) > MAX_LIST_ITEMS) return false;
-    const items: unknown[] = [];
-    for (const array of arrays) for (let i = 0; i < array.length; i++) items.push(array[i]);
+    const lengths = lengthsOf(arrays);
+    const total = lengths.reduce((sum, length) => sum + length, 0);
+    if (total > MAX_LIST_ITEMS) return false;
     this.#begin(Kind.list);
-    return this.#numbers(lengths) && this.#column(items, { ...place, aligned: false });
+    this.#numbers(lengths);
+    return this.#column(itemsOfLists(arrays, total), { ...place, aligned: false });
   }
 
-  #tuples(fields: readonly Column[], place: Place): boolean {
+  #tuples(fields: readonly Field[], place: Place): boolean {
     this.#begin(Kind.tuple);
     this.#out.byte(fields.length);
     return fields.every((field) => this.#column(field, place));
   }
 
-  #objects(objects: readonly Record<string, unknown>[], place: Place): boolean {
+  #objects(objects: readonly object[], place: Place): boolean {
     const first = objects[0]!;
     const prototype = Object.getPrototypeOf(first) as object | null;
     const names = Object.keys(first);
@@ -144,17 +144,11 @@ export class ColumnWriter {
     if (names.length > MAX_FIELDS || names.includes('__proto__')) return false;
 
     const isInstance = prototype !== Object.prototype;
-    const fields = names.map((): unknown[] => []);
-    for (const object of objects) {
-      if (Object.getPrototypeOf(object) !== prototype) return false;
-      if (isInstance && Reflect.ownKeys(object).length !== names.length) return false;
-      let field = 0;
-      for (const name in object) {
-        if (name !== names[field]) return false;
-        fields[field++]!.push(object[name]);
-      }
-      if (field !== names.length) return false;
-    }
+    const hidesFields = (object: object): boolean =>
+      Reflect.ownKeys(object).length !== names.length;
+    if (isInstance && objects.some(hidesFields)) return false;
+    const fields = fieldsOfObjects(objects, names);
+    if (!fields) return false;
     this.#begin(isInstance ? Kind.instance : Kind.struct);
     if (isInstance) this.#out.uint32(this.#classes.idOf(prototype));
     this.#out.sized(Buffer.from(JSON.stringify(names)));
@@ -195,11 +189,12 @@ function kindOf(value: unknown): number {
 
 /** False for an array with holes, or with named fields as a regular expression's match has. */
 function hasOnlyItems(array: Column): boolean {
-  if (Object.keys(array).length !== array.length) return false;
-  for (let i = 0; i < array.length; i++) if (array[i] === undefined && !(i in array)) return false;
-  return true;
+  const keys = Object.keys(array);
+  const last = array.length - 1;
+  // Names come after all the indices.
+  return keys.length === array.length && (last < 0 || keys[last] === String(last));
 }
 
-function sum(numbers: readonly number[]): number {
-  return numbers.reduce((total, number) => total + number, 0);
+function lengthsOf(values: readonly ArrayLike<unknown>[]): Float64Array {
+  return new Float64Array(values.map(({ length }) => length));
 }

@@ -19,7 +19,8 @@ export function estimateSize(value: unknown, depth = 0): number {
   const taken = Math.min(items.length, Array.isArray(value) ? Math.max(samples, 4) : Infinity);
   let total = 0;
   for (let i = 0; i < taken; i++) {
-    total += estimateSize(items[Math.floor((i * items.length) / taken)], depth + 1);
+    // Indexing would make V8 box the numbers of the user's arrays, to match the others seen here.
+    total += estimateSize(items.at(Math.floor((i * items.length) / taken)), depth + 1);
   }
   const count = isCollection ? value.size : items.length;
   return 2 * HEADER + (total / (taken || 1) + (isCollection ? HEADER : 0)) * count;

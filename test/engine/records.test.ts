@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { check } from '../support/arbitraries.ts';
 import { sharedContext } from '../support/context.ts';
+import { upTo } from '../support/values.ts';
 
 const sc = sharedContext();
 
@@ -64,6 +65,20 @@ test.each([
     150,
   ),
 );
+
+test.each([
+  ['a field that is a number only at first', (n) => ({ a: n < 30 ? n : String(n), b: n / 3 })],
+  ['an item that is a number only at first', (n) => [n / 3, n < 30 ? n : null]],
+  ['lists that hold numbers only at first', (n) => upTo(1, n % 20).concat(n < 30 ? [] : ['x'])],
+  [
+    'a hole beside a named field',
+    (n) => (n < 30 ? [n, n] : Object.assign([n], { length: 2, x: 1 })),
+  ],
+  ['a late object with one more field', (n) => (n < 30 ? { n } : { n, more: true })],
+])('%s is kept', async (_, record) => {
+  const records = upTo(1, 40).map(record);
+  expect(await roundTrip(records)).toStrictEqual(records);
+});
 
 test('cycles and shared parts are kept within a record', async () => {
   const records = Array.from({ length: 40 }, (_, n) => {

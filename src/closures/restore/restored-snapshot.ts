@@ -138,11 +138,12 @@ export class RestoredSnapshot {
   }
 
   #makeObject(node: ObjectNode): object {
-    const object = emptyObject(node);
+    const object = numberArray(node) ?? emptyObject(node);
     this.#fills.push(() => {
       if (node.kind === 'array') {
-        node.items.forEach((item, i) => ((object as unknown[])[i] = this.#made(item)));
-        (object as unknown[]).length = node.items.length;
+        const array = object as unknown[];
+        if (array.length === 0) node.items.forEach((item, i) => (array[i] = this.#made(item)));
+        array.length = node.items.length;
       } else if (node.kind === 'set') {
         for (const item of node.items) (object as Set<unknown>).add(this.#made(item));
       } else if (node.kind === 'map') {
@@ -198,6 +199,17 @@ export class RestoredSnapshot {
       );
     };
   }
+}
+
+/** Made apart from other arrays, so that V8 keeps the numbers unboxed. */
+function numberArray(node: ObjectNode): number[] | undefined {
+  if (node.kind !== 'array') return undefined;
+  const numbers: number[] = [];
+  for (const item of node.items) {
+    if (typeof item !== 'number') return undefined;
+    numbers.push(item);
+  }
+  return numbers;
 }
 
 function emptyObject(node: ObjectNode): object {
