@@ -30,6 +30,23 @@ test('resumes a broken body where it stopped, from the same version', async () =
   expect(requests[1].headers).toMatchObject({ range: 'bytes=14-15', 'if-match': '"v1"' });
 });
 
+test('sends a read again if no answer comes', async () => {
+  const { store, requests } = await storeAnswering(
+    ({ index }, response) => index > 0 && response.end('abc'),
+  );
+  expect(String(await store.get('key'))).toBe('abc');
+  expect(requests).toHaveLength(2);
+});
+
+test('resumes a body that crawls', async () => {
+  const { store, requests } = await storeAnswering(({ index }, response) => {
+    if (index > 0) return response.writeHead(206).end('ef');
+    response.writeHead(200, { 'content-length': 6, etag: '"v1"' }).write('abcd');
+  });
+  expect(String(await store.get('key'))).toBe('abcdef');
+  expect(requests[1].headers.range).toBe('bytes=4-5');
+});
+
 test('never joins the halves of two versions', async () => {
   const { store } = await storeAnswering(({ index }, response) =>
     index === 0 ? breakOff(response, 6, 'abcd') : refuse(response, 412, 'PreconditionFailed'),
