@@ -13,7 +13,7 @@ import { Construct } from 'constructs';
 import { API_URL_OUTPUT, MAX_QUEUED_SECONDS } from '../src/backends/aws/wire/settings.ts';
 import { acknowledgeFindings } from './acknowledgments.ts';
 import { handlerFunction } from './handler-function.ts';
-import { grantStackBucket, grantUserBucket } from './permissions.ts';
+import { grantRemovingStaged, grantStackBucket, grantUserBucket } from './permissions.ts';
 import { settingsOf, type FlashoverProps, type Settings } from './props.ts';
 import { restApi } from './rest-api.ts';
 import { scratchBucket } from './scratch-bucket.ts';
@@ -114,6 +114,7 @@ export class Flashover extends Construct implements IGrantable {
     }
     for (const bucket of writeBuckets.map((bucket) => this.#resolve(bucket))) {
       grantUserBucket(this.taskFunction, bucket, ['read', 'write']);
+      grantRemovingStaged(this.taskFunction, bucket);
       // The driver publishes what tasks wrote, by moving it into place.
       grantUserBucket(this.driverFunction, bucket, ['read', 'write', 'remove']);
     }

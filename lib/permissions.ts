@@ -2,6 +2,7 @@ import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { WRITTEN_FOLDER } from '../src/backends/aws/local-files/keys.ts';
 import { INVOKES_FOLDER, JOB_FOLDERS } from '../src/backends/aws/wire/keys.ts';
+import { STAGING } from '../src/files/output-names.ts';
 import { APP_AREAS } from '../src/store/layout.ts';
 import type { HandlerName } from './handler-code.ts';
 
@@ -52,6 +53,12 @@ export function grantUserBucket(
   Grant.addToPrincipal({ grantee, actions, resourceArns: [bucket.arnForObjects('*')] });
   bucket.encryptionKey?.grantDecrypt(grantee);
   if (accesses.includes('write')) bucket.encryptionKey?.grantEncrypt(grantee);
+}
+
+/** A move is a copy and a removal, so this lets tasks move staged files into place. */
+export function grantRemovingStaged(grantee: IGrantable, bucket: IBucket): void {
+  const resourceArns = [bucket.arnForObjects(`*/${STAGING}/*`)];
+  Grant.addToPrincipal({ grantee, actions: ACTIONS.remove, resourceArns });
 }
 
 /** Even a function that never lists needs this: without it, S3 calls a missing key forbidden. */

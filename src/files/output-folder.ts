@@ -2,7 +2,13 @@ import type { Address, Location, Storage } from '../store/storage.ts';
 import { FileError } from '../support/errors.ts';
 import { PUBLISHING, STAGING } from './output-names.ts';
 import { displayPath } from './paths.ts';
-import { beginPublishing, finishPublishing, markedFiles, type StagedFile } from './publication.ts';
+import {
+  beginPublishing,
+  finishPublishing,
+  markedFiles,
+  type MoveHelper,
+  type StagedFile,
+} from './publication.ts';
 
 /** The driver's side of saving: it publishes the files of one attempt of each partition. */
 export class OutputFolder {
@@ -48,14 +54,18 @@ export class OutputFolder {
     return new OutputFolder(await storage.locate(address));
   }
 
-  async publish(files: readonly StagedFile[], beforeMoving?: () => Promise<void>): Promise<void> {
+  async publish(
+    files: readonly StagedFile[],
+    beforeMoving?: () => Promise<void>,
+    helper?: MoveHelper,
+  ): Promise<void> {
     await beginPublishing(this.#location, files);
     await beforeMoving?.();
-    await this.finishPublishing(files);
+    await this.finishPublishing(files, helper);
   }
 
-  finishPublishing(files: readonly StagedFile[]): Promise<void> {
-    return finishPublishing(this.#location, files);
+  finishPublishing(files: readonly StagedFile[], helper?: MoveHelper): Promise<void> {
+    return finishPublishing(this.#location, files, helper);
   }
 
   /** Leaves the path as it was found, unless publishing has begun and needs the staged files. */

@@ -2,9 +2,10 @@
  * S3 cannot rename a folder, so staged files take the place of the old ones one by one. Meanwhile a
  * marker lists them. It keeps readers away, and lets anyone finish the work after a crash.
  */
-import { baseName, ObjectMissingError } from '../store/object-store.ts';
+import type { Move } from '../plan/task.ts';
+import { baseName, ObjectMissingError, type ObjectStore } from '../store/object-store.ts';
 import { asBuffer } from '../store/payload.ts';
-import type { Location } from '../store/storage.ts';
+import type { Address, Location } from '../store/storage.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { FileError } from '../support/errors.ts';
 import { isPartName, PUBLISHING, stagedAddress, STAGING, SUCCESS } from './output-names.ts';
@@ -14,6 +15,9 @@ export interface StagedFile {
   readonly attemptId: string;
   readonly name: string;
 }
+
+/** Makes the moves elsewhere, as far as it can and as far as that pays. Says whether it tried. */
+export type MoveHelper = (moves: readonly Move[]) => Promise<boolean>;
 
 /** The marker is this line, and then a line for each file. */
 const MARKER_VERSION = '1';
@@ -40,12 +44,17 @@ export async function beginPublishing(
 export async function finishPublishing(
   folder: Location,
   files: readonly StagedFile[],
+  helper?: MoveHelper,
 ): Promise<void> {
-  const { store, key } = folder;
+  const { store, root, key } = folder;
   await store.remove(`${key}/${SUCCESS}`);
   await removeAllBut(folder, new Set([PUBLISHING, STAGING, ...files.map(({ name }) => name)]));
-  await mapConcurrently(await stillStaged(folder, files), REQUESTS_IN_FLIGHT, (file) =>
-    moveIntoPlace(folder, file),
+  let left = await stillStaged(folder, files);
+  if (await helper?.(left.map((file) => moveOf(root + key, file)))) {
+    left = await stillStaged(folder, left);
+  }
+  await mapConcurrently(left, REQUESTS_IN_FLIGHT, (file) =>
+    moveIntoPlace(store, moveOf(key, file)),
   );
   await store.removeFolder(`${key}/${STAGING}`);
   await store.put(`${key}/${SUCCESS}`, new Uint8Array());
@@ -69,16 +78,16 @@ export async function markedFiles({ store, root, key }: Location): Promise<Stage
   );
 }
 
-/** A driver that has been replaced may be finishing the same move. */
-async function moveIntoPlace(
-  { store, key }: Location,
-  { attemptId, name }: StagedFile,
-): Promise<void> {
-  const place = `${key}/${name}`;
+function moveOf(folder: Address, { attemptId, name }: StagedFile): Move {
+  return { from: stagedAddress(folder, attemptId, name), to: `${folder}/${name}` };
+}
+
+/** A helper, or a driver that has been replaced, may be finishing the same move. */
+async function moveIntoPlace(store: ObjectStore, { from, to }: Move): Promise<void> {
   try {
-    await store.move(stagedAddress(key, attemptId, name), place);
+    await store.move(from, to);
   } catch (error) {
-    if (!(error instanceof ObjectMissingError && (await store.stat(place)))) throw error;
+    if (!(error instanceof ObjectMissingError && (await store.stat(to)))) throw error;
   }
 }
 

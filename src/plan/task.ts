@@ -53,6 +53,8 @@ export type TaskOutput =
       readonly partitioning: Partitioning;
       /** How many reducers share one entry in the table of offsets. */
       readonly step: number;
+      /** Whether to compress the blocks, if the worker has a fast way to. */
+      readonly compressed: boolean;
     }
   /** Joins the blocks that several map tasks wrote for the same few reducers. */
   | {
@@ -60,7 +62,15 @@ export type TaskOutput =
       readonly folder: string;
       readonly firstReducer: number;
       readonly reducerCount: number;
-    };
+    }
+  /** Moves staged files into place, for a driver that has too many to move alone. */
+  | { readonly kind: 'publish'; readonly moves: readonly Move[] };
+
+/** Both addresses are in one store. */
+export interface Move {
+  readonly from: Address;
+  readonly to: Address;
+}
 
 /** An attempt ends in exactly one of these ways. */
 export type TaskOutcome = (TaskSuccess | TaskFailure) & { readonly metrics?: TaskMetrics };

@@ -17,7 +17,7 @@ import { decodeGeneral, encodeGeneral } from './general-codec.ts';
  */
 const VERSION = 1;
 const At = { checksum: 1, flags: 5, count: 6, bodyLength: 10, body: 14 } as const;
-const Flag = { columns: 1, compressed: 2, label: 4 } as const;
+const Flag = { columns: 1, compressed: 2, label: 4, pack: 8 } as const;
 const BLANK_HEADER = Buffer.alloc(At.body);
 
 export class DamagedDataError extends FlashoverError {
@@ -57,6 +57,15 @@ export function labelFrame(label: number): Buffer {
 
 export function labelOf(frame: Buffer): number | undefined {
   return frame[At.flags]! & Flag.label ? frame.readUInt32LE(At.count) : undefined;
+}
+
+/** A frame whose body is other frames, compressed together. Only shuffles hold these. */
+export function packFrame(body: Uint8Array): Buffer {
+  return withHeader([body], Flag.pack, 0);
+}
+
+export function packedIn(frame: Buffer): Buffer | undefined {
+  return frame[At.flags]! & Flag.pack ? frame.subarray(At.body) : undefined;
 }
 
 /** Takes a frame that `splitFrames` has checked. */

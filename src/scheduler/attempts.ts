@@ -1,8 +1,10 @@
+import { randomBytes } from 'node:crypto';
 import type { TaskOptions, TaskOutcome, TaskRequest } from '../plan/task.ts';
 import { indices } from '../support/collections.ts';
 import { Pool } from '../support/concurrency.ts';
 import type { Invoker, Succession } from './invoker.ts';
 import type { JobMonitor } from './job-monitor.ts';
+import { ReadPace } from './read-pace.ts';
 import type { StragglerWatch } from './stragglers.ts';
 
 export interface EndedAttempt {
@@ -18,12 +20,17 @@ export interface Backups {
 
 const OUTRUN = new Error('Another attempt of the task has finished first.');
 
+export function newAttemptId(): string {
+  return randomBytes(8).toString('hex');
+}
+
 /** Sends one job's attempts to the invoker, no more than `concurrency` at once. */
 export class Attempts {
   readonly #invoker: Invoker;
   readonly #monitor: JobMonitor;
   readonly #options: TaskOptions;
   readonly #slots: Pool<number>;
+  readonly #pace: ReadPace | undefined;
   readonly #running = new Map<Promise<unknown>, AbortController>();
 
   constructor(invoker: Invoker, monitor: JobMonitor, concurrency: number, options: TaskOptions) {
@@ -31,6 +38,7 @@ export class Attempts {
     this.#monitor = monitor;
     this.#options = options;
     this.#slots = new Pool(indices(concurrency));
+    this.#pace = invoker.network && new ReadPace(invoker.network);
     options.signal.addEventListener('abort', () => {
       for (const stop of this.#running.values()) stop.abort(options.signal.reason);
     });
@@ -84,6 +92,7 @@ export class Attempts {
   ): Promise<{ outcome: TaskOutcome; durationMs: number }> {
     const { signal, onPrint } = this.#options;
     const attempt = this.#slots.use(async () => {
+      if (this.#pace && ticket === undefined) await this.#pace.admit(request, stop.signal);
       signal.throwIfAborted();
       stop.signal.throwIfAborted();
       let start = Date.now();

@@ -16,12 +16,19 @@ export interface InvokeOptions extends TaskOptions, Succession {
   readonly onStart?: () => void;
 }
 
+export interface Network {
+  /** How many of a shuffle's blocks the store can serve. */
+  readonly blocksPerSecond: number;
+}
+
 /** Runs task attempts somewhere: on this machine's cores, or on Lambda. */
 export interface Invoker {
   /** How many attempts are worth starting at once. Further ones wait their turn. */
   readonly capacity: number;
   /** The least time for which an attempt should run before it gets a backup. */
   readonly patienceMs: number;
+  /** Present where tasks reach their store over a network, on which bytes and requests are dear. */
+  readonly network?: Network;
   /**
    * Runs one attempt, once. However the attempt ends, that is an outcome. The call rejects only
    * when it is aborted, for a void ticket, or when no attempt could ever run, as with a missing

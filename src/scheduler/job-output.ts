@@ -1,5 +1,5 @@
 import { OutputFolder } from '../files/output-folder.ts';
-import type { StagedFile } from '../files/publication.ts';
+import type { MoveHelper, StagedFile } from '../files/publication.ts';
 import type { Journal, OutputStep } from '../plan/journal.ts';
 import type { Address, Storage } from '../store/storage.ts';
 
@@ -28,11 +28,11 @@ export class JobOutput {
     return new JobOutput(folder, journal, step === 'publishing');
   }
 
-  async publish(files: readonly StagedFile[]): Promise<void> {
-    if (this.#wasPublishing) return this.#folder.finishPublishing(files);
+  async publish(files: readonly StagedFile[], helper?: MoveHelper): Promise<void> {
+    if (this.#wasPublishing) return this.#folder.finishPublishing(files, helper);
     // From here on, any driver of this job would publish the same attempts.
     await this.#journal?.commit();
-    await this.#folder.publish(files, () => reach('publishing', this.#journal));
+    await this.#folder.publish(files, () => reach('publishing', this.#journal), helper);
   }
 
   /** It rejects, and leaves the folder alone, if another driver is to carry the job on. */

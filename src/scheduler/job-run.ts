@@ -1,3 +1,4 @@
+import type { MoveHelper } from '../files/publication.ts';
 import type { JobOutcome, JobSuccess } from '../plan/driver-protocol.ts';
 import type { Job, PlanNode } from '../plan/job.ts';
 import type { Journal } from '../plan/journal.ts';
@@ -12,6 +13,7 @@ import type { Invoker } from './invoker.ts';
 import { JobMonitor, type FunctionSizes } from './job-monitor.ts';
 import { JobOutput } from './job-output.ts';
 import { JobState } from './job-state.ts';
+import { moverOf } from './movers.ts';
 import { StageRunner, TaskGaveUp, type Stage } from './stage-runner.ts';
 import { planMerge, planTask } from './task-planner.ts';
 
@@ -36,6 +38,7 @@ export class JobRun {
   readonly #state: JobState;
   readonly #attempts: Attempts;
   readonly #runner: StageRunner;
+  readonly #moveInTasks: MoveHelper;
   readonly #underWay = new Map<string, Promise<void>>();
 
   constructor(ports: Ports, appId: string, job: Job, options: RunOptions) {
@@ -60,6 +63,7 @@ export class JobRun {
       patienceMs: invoker.patienceMs,
       stopJob: (reason) => this.#stop.abort(reason),
     });
+    this.#moveInTasks = moverOf({ appId, job, attempts: this.#attempts, monitor: this.#monitor });
   }
 
   outcome(): Promise<JobOutcome> {
@@ -94,6 +98,7 @@ export class JobRun {
     const tasks = this.#job.partitions.map((partition) => this.#state.results.get(partition)!);
     await output?.publish(
       tasks.flatMap(({ attemptId, files = [] }) => files.map((name) => ({ attemptId, name }))),
+      this.#ports.invoker.network && this.#moveInTasks,
     );
     // A task that the manifests name is never run again, so its accumulators must last first.
     if (this.#state.accumulated.length > 0) await this.#journal?.commit();
@@ -127,7 +132,10 @@ export class JobRun {
       const { stageId: id, partitioning } = node;
       const { folder, grid, maps } = this.#catalogue.shuffles.get(id)!;
       const stage = { id, partitions: maps.missing(), mayBackUp: this.#job.backups !== 'none' };
-      const output = { kind: 'shuffle', folder, partitioning, step: grid.offsetStep } as const;
+      // Compressing takes about as long as it saves, unless a merge round moves the bytes twice more.
+      const compressed = grid.mayPay && this.#ports.invoker.network !== undefined;
+      const step = grid.offsetStep;
+      const output = { kind: 'shuffle', folder, partitioning, step, compressed } as const;
       return this.#runStage(stage, this.#parentsOf(node)[0]!, output);
     });
   }
@@ -150,7 +158,7 @@ export class JobRun {
   #runStage(
     stage: Omit<Stage, 'startNeeds' | 'plan'>,
     node: PlanNode,
-    output: Exclude<TaskOutput, { kind: 'merge' }>,
+    output: Extract<TaskOutput, { kind: 'shuffle' | 'result' }>,
   ): Promise<void> {
     const catalogue = this.#catalogue;
     let readyAtLossCount: number | undefined;

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { JobFailure } from '../plan/driver-protocol.ts';
 import type { Job } from '../plan/job.ts';
@@ -6,7 +5,7 @@ import type { TaskFailure, TaskOutput, TaskRequest } from '../plan/task.ts';
 import type { Address } from '../store/storage.ts';
 import { allSettledOrThrow, mapConcurrently } from '../support/concurrency.ts';
 import { UsageError } from '../support/errors.ts';
-import type { Attempts, EndedAttempt } from './attempts.ts';
+import { newAttemptId, type Attempts, type EndedAttempt } from './attempts.ts';
 import { VoidTicket } from './invoker.ts';
 import type { JobState } from './job-state.ts';
 import { StragglerWatch } from './stragglers.ts';
@@ -173,7 +172,7 @@ export class StageRunner {
     request: TaskRequest;
     claims: readonly Address[];
   } {
-    const attemptId = randomBytes(8).toString('hex');
+    const attemptId = newAttemptId();
     const { claims, ...work } = stage.plan(partition, attemptId);
     const name = { stageId: stage.id, partition, attemptNumber: attemptCount, attemptId };
     return { request: { appId: this.#tools.appId, ...name, ...work }, claims };

@@ -1,6 +1,6 @@
 import { displayPath } from '../files/paths.ts';
 import type { Code, FunctionRef, Job, PlanNode, Step } from '../plan/job.ts';
-import type { Pipeline, TaskOutput } from '../plan/task.ts';
+import type { Move, Pipeline, TaskOutput, TaskRequest } from '../plan/task.ts';
 import type { Address } from '../store/storage.ts';
 import { FileError } from '../support/errors.ts';
 import type { CacheNode, Catalogue } from './catalogue.ts';
@@ -12,6 +12,8 @@ export interface TaskPlan {
   /** Names each persisted partition that the task would compute. */
   readonly claims: readonly Address[];
 }
+
+const NO_CODE: Code = { snapshots: {}, classes: {}, files: [] };
 
 /**
  * Follows one partition back through its stage, as far as sources, shuffles and stored copies.
@@ -121,7 +123,17 @@ export function planMerge(shuffle: StoredShuffle, cell: number): TaskPlan & { ou
   return {
     pipeline: { kind: 'shuffled', blocks: shuffle.blocksOfCell(cell) },
     output: { kind: 'merge', folder: shuffle.folder, firstReducer, reducerCount },
-    code: { snapshots: {}, classes: {}, files: [] },
+    code: NO_CODE,
     claims: [],
+  };
+}
+
+export function planMoves(
+  moves: readonly Move[],
+): Pick<TaskRequest, 'pipeline' | 'output' | 'code'> {
+  return {
+    pipeline: { kind: 'records', payloads: [] },
+    output: { kind: 'publish', moves },
+    code: NO_CODE,
   };
 }

@@ -1,6 +1,7 @@
 import type { ShuffleObject } from '../plan/task.ts';
 import { labelFrame, labelOf } from '../records/frame.ts';
 import type { BlockingStore, Pending } from '../store/blocking-store.ts';
+import { Packer } from './packing.ts';
 
 const MIB = 2 ** 20;
 /** Output past this size is written out as a run, which bounds a task's memory. */
@@ -18,6 +19,7 @@ export interface BlockTarget {
   readonly reducerCount: number;
   /** How many reducers share one entry in the table of offsets. */
   readonly step: number;
+  readonly compressed?: boolean;
   readonly memoryBytes: number;
 }
 
@@ -28,6 +30,7 @@ export class BlockWriter {
   readonly #store: BlockingStore;
   readonly #objects: ShuffleObject[] = [];
   readonly #blocks: (Buffer[] | undefined)[] = [];
+  readonly #packer = new Packer();
   #lastWrite: Pending<void> | undefined;
   #unwrittenBytes = 0;
   #run = 0;
@@ -40,7 +43,7 @@ export class BlockWriter {
   }
 
   add(reducer: number, frame: Buffer): void {
-    (this.#blocks[reducer - this.#target.firstReducer] ??= [labelFrame(reducer)]).push(frame);
+    (this.#blocks[reducer - this.#target.firstReducer] ??= []).push(frame);
     if ((this.#unwrittenBytes += frame.length) >= this.runBytes) this.#writeRun();
   }
 
@@ -66,11 +69,10 @@ export class BlockWriter {
     const objectBytes = Math.min(OBJECT_BYTES, this.runBytes / 4);
     let object = { first: 0, length: 0, frames: [] as Buffer[], ends: [] as number[] };
     for (let next = 1; next <= reducerCount; next++) {
-      for (const frame of this.#blocks[next - 1] ?? []) {
+      for (const frame of this.#takeBlock(next - 1)) {
         object.frames.push(frame);
         object.length += frame.length;
       }
-      this.#blocks[next - 1] = undefined;
       if (next % step !== 0 && next < reducerCount) continue;
       object.ends.push(object.length);
       if (object.length < objectBytes && next < reducerCount) continue;
@@ -79,6 +81,14 @@ export class BlockWriter {
     }
     this.#unwrittenBytes = 0;
     this.#run++;
+  }
+
+  #takeBlock(index: number): Buffer[] {
+    const frames = this.#blocks[index];
+    if (!frames) return [];
+    this.#blocks[index] = undefined;
+    const label = labelFrame(this.#target.firstReducer + index);
+    return [label, ...(this.#target.compressed ? this.#packer.pack(frames) : frames)];
   }
 
   #writeObject(first: number, last: number, content: { frames: Buffer[]; ends: number[] }): void {

@@ -10,6 +10,8 @@ export interface BlockingStore {
   /** The bytes are given away: the caller must not touch them again. */
   put(address: Address, bytes: Uint8Array): Pending<void>;
   upload(address: Address): BlockingUpload;
+  /** Both addresses are in one store. */
+  move(from: Address, to: Address): Pending<void>;
 }
 
 export interface BlockingUpload {

@@ -14,3 +14,18 @@ export async function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): P
   signal.throwIfAborted();
   return work;
 }
+
+/** Waits, or rejects with the signal's own reason. */
+export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  signal?.throwIfAborted();
+  await new Promise<void>((resolve) => {
+    const wake = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, ms);
+    signal?.addEventListener('abort', wake);
+  });
+  signal?.throwIfAborted();
+}

@@ -39,6 +39,10 @@ export class HostLine implements BlockingStore, Commands {
     };
   }
 
+  move(from: Address, to: Address): Pending<void> {
+    return this.#call('move', from, to);
+  }
+
   start(command: Command): RunningCommand {
     const id = this.#call('startCommand', command)();
     return { exchange: (input) => this.#call('exchange', id, input)() };

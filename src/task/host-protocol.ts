@@ -12,6 +12,7 @@ export interface HostServices {
   readonly startUpload: (address: Address) => Promise<number>;
   readonly write: (upload: number, bytes: Uint8Array) => Promise<void>;
   readonly complete: (upload: number) => Promise<void>;
+  readonly move: (from: Address, to: Address) => Promise<void>;
   readonly startCommand: (command: Command) => Promise<number>;
   readonly exchange: (
     command: number,

@@ -11,6 +11,7 @@ import type { Pipeline } from '../plan/task.ts';
 import { decodeFrame, labelOf, splitFrames } from '../records/frame.ts';
 import { readFrames } from '../records/stored-frames.ts';
 import { currentTask } from '../shared/current-task.ts';
+import { unpacked } from '../shuffle/packing.ts';
 import { inlineBytes, type Payload } from '../store/payload.ts';
 import { fuse, type LoadedStep } from './fused-loop.ts';
 import type { TaskCode } from './task-code.ts';
@@ -39,7 +40,7 @@ function inputFor(pipeline: Pipeline, tools: PipelineTools): Input {
         for (const payload of pipeline.payloads) yield* decoded(framesOf(payload, context), code);
       });
     case 'shuffled':
-      return inputOf(() => decoded(readFrames(context.store, pipeline.blocks), code));
+      return inputOf(() => decoded(unpacked(readFrames(context.store, pipeline.blocks)), code));
     case 'cached':
       return inputOf(() => cache.read(pipeline.copy, pipeline.policy));
     case 'caching': {

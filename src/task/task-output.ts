@@ -48,6 +48,11 @@ export async function computeOutput(
       writer.addBlocks(readFrames(context.store, blocks));
       return { shuffled: writer.finish() };
     }
+    case 'publish': {
+      const moves = output.moves.map(({ from, to }) => context.store.move(from, to));
+      for (const finishMove of moves) finishMove();
+      return {};
+    }
   }
 }
 

@@ -43,6 +43,11 @@ export class TaskServices implements HostServices {
     return this.#track(completed.then(() => (this.#uploads[upload] = undefined)));
   }
 
+  move(from: Address, to: Address): Promise<void> {
+    const ends = Promise.all([this.#storage.locate(from), this.#storage.locate(to)]);
+    return this.#track(ends.then(([{ store, key }, place]) => store.move(key, place.key)));
+  }
+
   startCommand(command: Command): Promise<number> {
     const child = new ChildCommand(command, (text) => this.#onPrint({ stream: 'stderr', text }));
     return Promise.resolve(this.#commands.push(child) - 1);

@@ -131,6 +131,7 @@ test("users' buckets get the access asked for, and the api gets none", () => {
   expect(actionsOn('TaskRole', 'arn:aws:s3:::input/*')).toEqual(['s3:GetObject']);
   expect(actionsOn('DriverRole', 'arn:aws:s3:::input')).toEqual(['s3:ListBucket']);
   expect(actionsOn('TaskRole', 'Output/*')).toEqual(writing);
+  expect(actionsOn('TaskRole', 'Output/*/_temporary/*')).toEqual(['s3:DeleteObject']);
   expect(actionsOn('DriverRole', 'Output/*')).toEqual([...writing, 's3:DeleteObject'].sort());
   expect(actionsOn('TaskRole', 'Key')).toEqual(
     expect.arrayContaining(['kms:Decrypt', 'kms:GenerateDataKey*']),

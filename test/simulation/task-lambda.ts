@@ -1,6 +1,5 @@
 import { taskFunction } from '../../src/backends/aws/task/task-function.ts';
-import { pause } from '../../src/backends/aws/timing.ts';
-import { unlessAborted } from '../../src/support/abort.ts';
+import { pause, unlessAborted } from '../../src/support/abort.ts';
 import { remote } from './bucket.ts';
 import { never, sleep } from './clock.ts';
 import { compute } from './worker.ts';

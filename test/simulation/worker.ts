@@ -11,7 +11,7 @@ const { WarmWorker } = await import('../../src/task/warm-worker.ts');
 Reflect.set(globalThis, Symbol.for(LIBRARY_GLOBAL), library);
 
 /** Runs the real task code on a cold worker, in no simulated time. */
-export function compute(request, { scratch, files }) {
+export function compute(request, { scratch, files, tasksMayMove }) {
   function call(name, address, argument) {
     const [, key] = /^s3:\/\/files\/(.*)/.exec(address) ?? [];
     return () => (key ? files[name](key, argument) : scratch[name](address, argument));
@@ -21,6 +21,11 @@ export function compute(request, { scratch, files }) {
     put(address, bytes) {
       call('put', address, bytes)();
       return () => {};
+    },
+    move(from, to) {
+      if (!tasksMayMove) throw new Error('Access Denied');
+      call('put', to, call('get', from)())();
+      return call('remove', from);
     },
   };
   const outcome = runTask(request, new WarmWorker(store, tmpdir()));

@@ -32,7 +32,7 @@ class World {
 
   constructor(dice, setup) {
     const { program, faulty = false, concurrency = 1000, driverLifeMs = 900_000, taskMs } = setup;
-    Object.assign(this, { dice, program, driverLifeMs });
+    Object.assign(this, { dice, program, driverLifeMs, tasksMayMove: setup.tasksMayMove ?? true });
     this.taskMs = () => (Array.isArray(taskMs) ? dice.between(...taskMs) : taskMs);
     this.faults = new Faults(dice, { enabled: faulty });
     this.account = new Account(concurrency);

@@ -1,17 +1,4 @@
-/** Waits, or rejects with the signal's own reason. */
-export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  signal?.throwIfAborted();
-  await new Promise<void>((resolve) => {
-    const wake = (): void => {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', wake);
-      resolve();
-    };
-    const timer = setTimeout(wake, ms);
-    signal?.addEventListener('abort', wake);
-  });
-  signal?.throwIfAborted();
-}
+import { pause } from '../../support/abort.ts';
 
 /** Doubles with each refusal, up to a few seconds. It is random, so that crowds spread out. */
 export function backoffMs(refusals: number): number {

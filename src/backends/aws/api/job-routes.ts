@@ -1,9 +1,9 @@
 import { Hono } from 'hono';
 import * as z from 'zod';
+import { pause } from '../../../support/abort.ts';
 import { JOB_ID } from '../jobs/job-id.ts';
 import { readLog } from '../jobs/job-log.ts';
 import { MAX_SMALL_RESULT_BYTES, resultKey } from '../jobs/job-result.ts';
-import { pause } from '../timing.ts';
 import { hasEnded, type JobStatus, type JobSummary } from '../wire/http.ts';
 import { checked, parseBody } from './input.ts';
 import { Refusal } from './refusal.ts';

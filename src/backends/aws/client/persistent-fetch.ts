@@ -1,6 +1,7 @@
+import { pause } from '../../../support/abort.ts';
 import { errorCode } from '../../../support/error-report.ts';
 import { BackendError } from '../../../support/errors.ts';
-import { backoffMs, pause } from '../timing.ts';
+import { backoffMs } from '../timing.ts';
 
 export interface HttpAnswer {
   readonly status: number;

@@ -1,4 +1,4 @@
-import { pause } from '../timing.ts';
+import { pause } from '../../../support/abort.ts';
 
 /** A program that has taken another course may never make the call that an answer waits for. */
 const MAX_WAIT_MS = 3000;

@@ -5,13 +5,14 @@ import { HandOver } from '../../../plan/journal.ts';
 import type { TaskOutcome, TaskRequest } from '../../../plan/task.ts';
 import { VoidTicket, type InvokeOptions, type Invoker } from '../../../scheduler/invoker.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
+import { pause } from '../../../support/abort.ts';
 import { BackendError } from '../../../support/errors.ts';
 import { createLambdaClient } from '../lambda-client.ts';
-import { backoffMs, pause, withGrace } from '../timing.ts';
+import { backoffMs, withGrace } from '../timing.ts';
 import type { TaskAnswer, TaskEvent } from '../wire/events.ts';
 import { invokeKeys } from '../wire/keys.ts';
 import { MAX_INVOKE_BYTES, pack, parseJson, unpack, type Parcel } from '../wire/parcel.ts';
-import { MAX_TASKS_IN_FLIGHT } from '../wire/settings.ts';
+import { MAX_TASKS_IN_FLIGHT, S3_NETWORK } from '../wire/settings.ts';
 import { AdaptiveLimit } from './adaptive-limit.ts';
 import { classifyInvokeError, taskFailureOf } from './invoke-failures.ts';
 import { LeftTask } from './left-task.ts';
@@ -47,6 +48,7 @@ export class LambdaInvoker implements Invoker {
   readonly capacity: number;
   /** Longer than a cold start. */
   readonly patienceMs = 2000;
+  readonly network = S3_NETWORK;
   readonly #client: LambdaClient;
   readonly #functionName: string;
   readonly #store: ObjectStore;

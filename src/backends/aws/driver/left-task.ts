@@ -1,6 +1,6 @@
 import { VoidTicket } from '../../../scheduler/invoker.ts';
 import type { ObjectStore } from '../../../store/object-store.ts';
-import { pause } from '../timing.ts';
+import { pause } from '../../../support/abort.ts';
 import { PULSE_MS, type TaskAnswer } from '../wire/events.ts';
 import { invokeKeys } from '../wire/keys.ts';
 import { unpack } from '../wire/parcel.ts';

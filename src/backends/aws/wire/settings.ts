@@ -29,3 +29,6 @@ export const MAX_QUEUED_SECONDS = 600;
 
 /** Each running task holds one of the driver's 1,024 descriptors; S3 and Node need the rest. */
 export const MAX_TASKS_IN_FLIGHT = 900;
+
+/** A fresh prefix serves 5,500 reads a second. The rest is for tasks that ask whether to stop. */
+export const S3_NETWORK = { blocksPerSecond: 5000 } as const;

@@ -1,0 +1,47 @@
+import type { MoveHelper } from '../files/publication.ts';
+import type { Job } from '../plan/job.ts';
+import type { Move } from '../plan/task.ts';
+import { indices } from '../support/collections.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
+import { newAttemptId, type Attempts } from './attempts.ts';
+import type { JobMonitor } from './job-monitor.ts';
+import { planMoves } from './task-planner.ts';
+
+/** As many as a function has connections to S3. */
+const MOVES_PER_TASK = 64;
+/** A move is two writes, of which a prefix takes 3,500 a second. */
+const MAX_TASKS_AT_ONCE = Math.floor(3500 / (2 * MOVES_PER_TASK));
+
+interface MoverTools {
+  readonly appId: string;
+  readonly job: Job;
+  readonly attempts: Attempts;
+  readonly monitor: JobMonitor;
+}
+
+/**
+ * S3 moves a file by copying it, so a driver alone would take minutes over a terabyte. These tasks
+ * count on from the result stage's. None is retried: the driver moves whatever they leave.
+ */
+export function moverOf({ appId, job, attempts, monitor }: MoverTools): MoveHelper {
+  const { stageId } = job;
+  const node = job.nodes.at(-1)!;
+
+  async function runTask(index: number, all: readonly Move[]): Promise<void> {
+    const moves = all.slice(index * MOVES_PER_TASK, (index + 1) * MOVES_PER_TASK);
+    const partition = node.partitionCount + index;
+    const name = { stageId, partition, attemptNumber: 0, attemptId: newAttemptId() };
+    await Promise.allSettled([
+      attempts.run({ appId, ...name, ...planMoves(moves) }, undefined, {}),
+    ]);
+  }
+
+  return async (moves) => {
+    const taskCount = Math.ceil(moves.length / MOVES_PER_TASK);
+    if (taskCount <= 2 || !moves[0]!.to.startsWith('s3://')) return false;
+    await monitor.stage({ stageId, node, output: 'result', taskCount }, () =>
+      mapConcurrently(indices(taskCount), MAX_TASKS_AT_ONCE, (index) => runTask(index, moves)),
+    );
+    return true;
+  };
+}

@@ -1,0 +1,29 @@
+import { partsOf } from '../plan/pipeline-parts.ts';
+import type { TaskRequest } from '../plan/task.ts';
+import { pause } from '../support/abort.ts';
+import type { Network } from './invoker.ts';
+
+/** A task spreads its reads over its run, so this much of the store's time may be booked at once. */
+const BURST_MS = 1000;
+
+/** Starts tasks no faster than the store can serve their blocks. One that waits here is not billed. */
+export class ReadPace {
+  readonly #msPerBlock: number;
+  #bookedUntil = 0;
+
+  constructor({ blocksPerSecond }: Network) {
+    this.#msPerBlock = 1000 / blocksPerSecond;
+  }
+
+  async admit({ pipeline }: TaskRequest, signal: AbortSignal): Promise<void> {
+    const blockCount = partsOf(pipeline).reduce(
+      (count, part) => count + (part.kind === 'shuffled' ? part.blocks.length : 0),
+      0,
+    );
+    if (blockCount === 0) return;
+    const now = Date.now();
+    const waitMs = this.#bookedUntil - BURST_MS - now;
+    this.#bookedUntil = Math.max(this.#bookedUntil, now) + blockCount * this.#msPerBlock;
+    if (waitMs > 0) await pause(waitMs, signal);
+  }
+}
