@@ -4,7 +4,8 @@ import { Architecture, Function, Runtime, type FunctionOptions } from 'aws-cdk-l
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
 import type { Setting } from '../src/backends/aws/wire/settings.ts';
-import { handlerCode, type HandlerName } from './handler-code.ts';
+import type { HandlerName } from './bundle-handler.ts';
+import { handlerCode } from './handler-code.ts';
 import type { NamedJobs } from './named-jobs.ts';
 
 export interface HandlerOptions extends FunctionOptions {

@@ -4,7 +4,7 @@ import { WRITTEN_FOLDER } from '../src/backends/aws/local-files/keys.ts';
 import { INVOKES_FOLDER, JOB_FOLDERS } from '../src/backends/aws/wire/keys.ts';
 import { STAGING } from '../src/files/output-names.ts';
 import { APP_AREAS } from '../src/store/layout.ts';
-import type { HandlerName } from './handler-code.ts';
+import type { HandlerName } from './bundle-handler.ts';
 
 const ACTIONS = {
   read: ['s3:GetObject'],

@@ -233,11 +233,16 @@ test('each function is bundled with its own AWS SDK, no Docker and no native add
     join(app.outdir, `asset.${Code.S3Key.replace('.zip', '')}`),
   );
   const [task, driver, api] = assets.map((asset) => readdirSync(asset, { recursive: true }).sort());
-  expect(task).toEqual(['index.mjs', 'thread.mjs']);
+  expect(task).toEqual(expect.arrayContaining(['index.mjs', 'thread.mjs']));
+  expect(task.filter((name) => !name.endsWith('.mjs'))).toEqual([]);
   expect(driver).toEqual(['index.mjs', 'jobs', 'jobs/count.json', 'program-thread.mjs']);
   expect(api).toEqual(['index.mjs']);
-  for (const asset of assets) {
-    expect(readFileSync(join(asset, 'index.mjs'), 'utf8')).not.toMatch(/^import .*"@aws-sdk\//m);
+  const files = [
+    ...task.map((name) => join(assets[0], name)),
+    ...assets.map((asset) => join(asset, 'index.mjs')),
+  ];
+  for (const file of files) {
+    expect(readFileSync(file, 'utf8')).not.toMatch(/^import .*"@aws-sdk\//m);
   }
 });
 
