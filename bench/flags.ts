@@ -11,6 +11,8 @@ const MEASURE_NAMES = [
   'persistence',
   'spilling',
   'requests',
+  'compression',
+  'cold-start',
   'cloud',
 ] as const;
 export type MeasureName = (typeof MEASURE_NAMES)[number];

@@ -7,6 +7,8 @@ import { ENGINE_NAMES, ENGINES, type Engine } from './harness/engines.ts';
 import { keepToCores } from './harness/process.ts';
 import { reportFailure } from './harness/trial.ts';
 import { cloud } from './measures/cloud.ts';
+import { coldStart } from './measures/cold-start.ts';
+import { compression } from './measures/compression.ts';
 import type { Measure } from './measures/measure.ts';
 import { overhead } from './measures/overhead.ts';
 import { persistence } from './measures/persistence.ts';
@@ -24,6 +26,8 @@ const MEASURES: Record<MeasureName, Measure> = {
   persistence,
   spilling,
   requests,
+  compression,
+  'cold-start': coldStart,
   cloud,
 };
 

@@ -36,6 +36,18 @@ export async function observe({ file, args, env }: Command): Promise<Observed> {
   throw new Error(`${file} failed (${ending}):\n${stderr.slice(-ERROR_TAIL_LENGTH)}`);
 }
 
+export async function observeOften(command: Command, runs: number): Promise<Observed[]> {
+  const observed: Observed[] = [];
+  while (observed.length < runs) observed.push(await observe(command));
+  return observed;
+}
+
+/** The command as it is, where there is no `taskset`. */
+export function onOneCore(command: Command): Command {
+  if (spawnSync('taskset', ['-c', '0', 'true']).status !== 0) return command;
+  return { ...command, file: 'taskset', args: ['-c', '0', command.file, ...command.args] };
+}
+
 /** Holds this process, and all that it starts, to some cores. Says whether it could. */
 export function keepToCores(cores: number): boolean {
   if (availableParallelism() <= cores) return true;

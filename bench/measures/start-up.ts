@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Command } from '../../spark/java.ts';
 import { node, ROOT, withArgs, type Engine } from '../harness/engines.ts';
 import { figure, ratio, table } from '../harness/markdown.ts';
-import { observe, type Observed } from '../harness/process.ts';
+import { observeOften } from '../harness/process.ts';
 import { median } from '../harness/statistics.ts';
 import type { Measure } from './measure.ts';
 
@@ -21,12 +21,12 @@ export const startUp: Measure = async ({ engines, cores, runs }) => {
   const programs = engines.flatMap((engine) => programsOf(engine, cores, runs));
   if (programs.length === 0) return undefined;
 
-  const bare = await repeat(node(['-e', '0']), NODE_RUNS);
+  const bare = await observeOften(node(['-e', '0']), NODE_RUNS);
   const floor = median(bare.map((run) => run.secondsToExit));
   const rows = [['`node -e 0`', '', '', figure(floor, ' s'), '']];
   let first: number | undefined;
   for (const { title, command, runs } of programs) {
-    const observed = await repeat(command, runs);
+    const observed = await observeOften(command, runs);
     const wrong = observed.find(({ stdout }) => stdout.trim() !== SUM_OF_SQUARES);
     if (wrong) throw new Error(`${title} answered ${wrong.stdout}, not ${SUM_OF_SQUARES}.`);
     const toAnswer = median(observed.map((run) => run.secondsToOutput));
@@ -60,10 +60,4 @@ function programsOf({ name, title, command }: Engine, cores: number, runs: numbe
     { title, command: node(program, env), runs: NODE_RUNS },
     { title: '`flashover run`', command: node(job, env), runs: NODE_RUNS },
   ];
-}
-
-async function repeat(command: Command, runs: number): Promise<Observed[]> {
-  const observed: Observed[] = [];
-  while (observed.length < runs) observed.push(await observe(command));
-  return observed;
 }

@@ -8,22 +8,14 @@ export const AWS = {
   /** As for one partitioned prefix. A new bucket gets more only after a while under load. */
   getsPerSecondPerBucket: 5500,
   invokeMs: 20,
+  /** A call's way through API Gateway and the api function, there and back. */
+  apiMs: 50,
   coldStartMs: 600,
   /** What one driver's descriptors allow, within a default account's 1,000. */
   concurrency: 900,
   /** This share of the tasks lands on a host that is so many times as slow. */
   stragglers: { share: 0.01, slowness: 5 },
 } as const;
-
-export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, ms);
-    signal?.addEventListener('abort', () => {
-      clearTimeout(timer);
-      reject(signal.reason as Error);
-    });
-  });
-}
 
 /** Serves a bucket's reads in the order asked, at its rate. */
 export class ReadRate {

@@ -1,3 +1,4 @@
+import { S3_NETWORK } from '../../src/backends/aws/wire/settings.ts';
 import { ClassRegistry } from '../../src/closures/class-registry.ts';
 import { partName, stagedAddress } from '../../src/files/output-names.ts';
 import type { FilePartition } from '../../src/files/splits.ts';
@@ -5,7 +6,13 @@ import { NO_REQUESTS } from '../../src/metrics/cost.ts';
 import { uploadRequests } from '../../src/metrics/store-meter.ts';
 import { sumOfCounters } from '../../src/metrics/counters.ts';
 import { partsOf } from '../../src/plan/pipeline-parts.ts';
-import type { ShuffleObject, TaskOutcome, TaskRequest, TaskSuccess } from '../../src/plan/task.ts';
+import type {
+  Move,
+  ShuffleObject,
+  TaskOutcome,
+  TaskRequest,
+  TaskSuccess,
+} from '../../src/plan/task.ts';
 import { XorShift } from '../../src/random/xor-shift.ts';
 import { encodeRecords } from '../../src/records/codec.ts';
 import type { InvokeOptions, Invoker } from '../../src/scheduler/invoker.ts';
@@ -13,13 +20,19 @@ import { OBJECT_BYTES } from '../../src/shuffle/block-writer.ts';
 import type { ByteRange } from '../../src/store/object-store.ts';
 import { inlinePayload } from '../../src/store/payload.ts';
 import { chunksOf, MAX_READS_AHEAD } from '../../src/store/read-ahead.ts';
+import { pause } from '../../src/support/abort.ts';
 import { indices } from '../../src/support/collections.ts';
-import { AWS, ReadRate, sleep } from './aws.ts';
+import { AWS, ReadRate } from './aws.ts';
 import type { Speeds } from './speeds.ts';
 import type { ModelledStore } from './store.ts';
 
+export const DATA_ROOT = 's3://data/';
 export const OUTPUT_FOLDER = 'output';
 const KEYS_IN_A_SAMPLE = 60;
+
+interface Work extends Partial<TaskSuccess> {
+  readonly requests: Record<'get' | 'put', number>;
+}
 
 interface Written extends Partial<TaskSuccess> {
   readonly bytes: number;
@@ -30,6 +43,7 @@ interface Written extends Partial<TaskSuccess> {
 export class ModelledLambda implements Invoker {
   readonly capacity = AWS.concurrency;
   readonly patienceMs = 2000;
+  readonly network = S3_NETWORK;
   readonly #speeds: Speeds;
   readonly #data: ModelledStore;
   readonly #rates = { input: new ReadRate(), scratch: new ReadRate() };
@@ -45,9 +59,27 @@ export class ModelledLambda implements Invoker {
     const coldStart = this.#warmCount === 0;
     if (!coldStart) this.#warmCount--;
     const start = Date.now();
-    await sleep(AWS.invokeMs + (coldStart ? AWS.coldStartMs : 0), signal);
+    await pause(AWS.invokeMs + (coldStart ? AWS.coldStartMs : 0), signal);
     onStart?.();
 
+    const work =
+      request.output.kind === 'publish'
+        ? await this.#move(request.output.moves)
+        : await this.#compute(request, signal);
+    this.#warmCount++;
+    const { requests: made, ...output } = work;
+    const requests = { ...NO_REQUESTS, ...made };
+    const metrics = { ...sumOfCounters([]), durationMs: Date.now() - start, coldStart, requests };
+    return { status: 'succeeded', cached: [], ...output, metrics };
+  }
+
+  async #move(moves: readonly Move[]): Promise<Work> {
+    const keyOf = (address: string): string => address.slice(DATA_ROOT.length);
+    await Promise.all(moves.map(({ from, to }) => this.#data.move(keyOf(from), keyOf(to))));
+    return { requests: { get: moves.length, put: moves.length } };
+  }
+
+  async #compute(request: TaskRequest, signal: AbortSignal): Promise<Work> {
     const { ranges, isInput } = readsOf(request);
     const bytes = ranges.reduce((total, { start, end }) => total + end - start, 0);
     const gets = ranges.flatMap((range) => [...chunksOf({ address: '', range }, isInput)]).length;
@@ -61,12 +93,13 @@ export class ModelledLambda implements Invoker {
     const ownMs = AWS.getMs + readMs + sent / AWS.bytesPerMs + (puts > 0 ? AWS.putMs : 0);
     const { share, slowness } = AWS.stragglers;
     const slowed = ownMs * (this.#random.double() < share ? slowness : 1);
-    await sleep(Math.max(slowed, this.#rates[isInput ? 'input' : 'scratch'].reserve(gets)), signal);
-
-    this.#warmCount++;
-    const requests = { ...NO_REQUESTS, get: gets, put: puts };
-    const metrics = { ...sumOfCounters([]), durationMs: Date.now() - start, coldStart, requests };
-    return { status: 'succeeded', cached: [], ...output, metrics };
+    // Each second, a task also asks the scratch bucket whether to stop.
+    const { input, scratch } = this.#rates;
+    const servedMs = isInput
+      ? input.reserve(gets)
+      : scratch.reserve(gets + Math.floor(slowed / 1000));
+    await pause(Math.max(slowed, servedMs), signal);
+    return { ...output, requests: { get: gets, put: puts } };
   }
 
   #msPerByte({ output }: TaskRequest, isInput: boolean): number {

@@ -1,6 +1,12 @@
 import { statSync } from 'node:fs';
-import { SparkContext } from 'flashover';
+import type { SparkContext } from 'flashover';
+import { ThreadInvoker } from '../../src/backends/local/thread-invoker.ts';
 import type { TaskMetrics } from '../../src/plan/metrics.ts';
+import type { Invoker } from '../../src/scheduler/invoker.ts';
+import { FolderStore } from '../../src/store/folder-store.ts';
+import { Storage } from '../../src/store/storage.ts';
+import { createTempFolder, removeTempFolder } from '../../src/support/temp-folder.ts';
+import { contextOver } from './context.ts';
 
 export type Program = (sc: SparkContext, args: string[]) => Promise<unknown>;
 
@@ -12,43 +18,62 @@ export interface Speeds {
   readonly savedPerShuffledByte: number;
 }
 
-/** Runs the program for real, on one core, with the heap that a task has on Lambda. */
+type Measured = TaskMetrics & { readonly cpuMs: number };
+
+const LAMBDA_HEAP_MB = 1326;
+
+/** Runs the program for real, a task at a time. A function's threads share a core, so all count. */
 export async function measureSpeeds(
   program: Program,
   input: string,
-  output: string,
+  { compressed }: { compressed: boolean },
 ): Promise<Speeds> {
-  const sc = new SparkContext({ master: 'local[1]', taskMemoryMb: 1326 });
-  const tasks: TaskMetrics[] = [];
-  sc.addSparkListener((event) => {
-    if (event.type === 'attempt-ended' && event.metrics) tasks.push(event.metrics);
-  });
-  await program(sc, [input, output]).finally(() => sc.stop());
-
-  const total = (field: Exclude<keyof TaskMetrics, 'requests' | 'coldStart'>, of = tasks): number =>
+  const tasks = await measureTasks(program, input, compressed);
+  const total = (field: 'cpuMs' | 'shuffleWriteBytes' | 'outputBytes', of = tasks): number =>
     of.reduce((sum, task) => sum + task[field], 0);
-  const scans = tasks.filter(({ inputBytes }) => inputBytes > 0);
+  const cpuMs = (isOfKind: (task: Measured) => boolean): number =>
+    total('cpuMs', tasks.filter(isOfKind));
   const { size } = statSync(input);
   const shuffled = total('shuffleWriteBytes');
   return {
     msPerByte: {
-      sample:
-        total(
-          'durationMs',
-          scans.filter((task) => task.shuffleWriteBytes === 0),
-        ) / size,
-      map:
-        total(
-          'durationMs',
-          scans.filter((task) => task.shuffleWriteBytes > 0),
-        ) / size,
-      reduce:
-        total(
-          'durationMs',
-          tasks.filter((task) => task.shuffleReadBytes > 0),
-        ) / shuffled,
+      sample: cpuMs((task) => task.inputBytes > 0 && task.shuffleWriteBytes === 0) / size,
+      map: cpuMs((task) => task.shuffleWriteBytes > 0) / size,
+      reduce: cpuMs((task) => task.shuffleReadBytes > 0) / shuffled,
     },
     shuffledPerInputByte: shuffled / size,
     savedPerShuffledByte: total('outputBytes') / shuffled,
   };
+}
+
+async function measureTasks(
+  program: Program,
+  input: string,
+  compressed: boolean,
+): Promise<Measured[]> {
+  const folder = createTempFolder();
+  const scratch = new FolderStore(folder);
+  const storage = new Storage(scratch, { file: () => new FolderStore('/') });
+  const thread = new ThreadInvoker({ storage, workers: 1, memoryMb: LAMBDA_HEAP_MB });
+  const tasks: Measured[] = [];
+  const invoker: Invoker = {
+    capacity: 1,
+    patienceMs: Infinity,
+    async invoke(request, options) {
+      const { kind } = request.output;
+      const output = kind === 'shuffle' ? { ...request.output, compressed } : request.output;
+      const before = process.cpuUsage();
+      const outcome = await thread.invoke({ ...request, output }, options);
+      const { user, system } = process.cpuUsage(before);
+      tasks.push({ ...outcome.metrics!, cpuMs: (user + system) / 1000 });
+      return outcome;
+    },
+  };
+  try {
+    await program(contextOver(scratch, storage, invoker), [input, `${folder}/output`]);
+    return tasks;
+  } finally {
+    await thread.close();
+    removeTempFolder(folder);
+  }
 }

@@ -1,6 +1,7 @@
 import { ObjectMissingError } from '../../src/store/object-store.ts';
 import type { Listing, ObjectInfo, ObjectStore, Upload } from '../../src/store/object-store.ts';
-import { AWS, sleep } from './aws.ts';
+import { pause } from '../../src/support/abort.ts';
+import { AWS } from './aws.ts';
 
 /** A bucket as the driver meets it. Large objects have a size but no bytes. */
 export class ModelledStore implements ObjectStore {
@@ -12,13 +13,13 @@ export class ModelledStore implements ObjectStore {
 
   async get(key: string): Promise<Uint8Array> {
     const { bytes } = this.#objects.get(key) ?? {};
-    await sleep(AWS.getMs + (bytes?.length ?? 0) / AWS.bytesPerMs);
+    await pause(AWS.getMs + (bytes?.length ?? 0) / AWS.bytesPerMs);
     if (bytes) return bytes;
     throw new ObjectMissingError(key);
   }
 
   async put(key: string, bytes: Uint8Array): Promise<void> {
-    await sleep(AWS.putMs + bytes.length / AWS.bytesPerMs);
+    await pause(AWS.putMs + bytes.length / AWS.bytesPerMs);
     this.#objects.set(key, { size: bytes.length, bytes });
   }
 
@@ -27,13 +28,13 @@ export class ModelledStore implements ObjectStore {
   }
 
   async stat(key: string): Promise<ObjectInfo | undefined> {
-    await sleep(AWS.getMs);
+    await pause(AWS.getMs);
     return this.#objects.has(key) ? this.#describe(key) : undefined;
   }
 
   async list(folder: string): Promise<Listing | undefined> {
     const keys = this.#keysIn(folder).sort();
-    await sleep(AWS.putMs * Math.ceil(keys.length / 1000 || 1));
+    await pause(AWS.putMs * Math.ceil(keys.length / 1000 || 1));
     const children = keys.map((key) => `${folder}/${key.slice(folder.length + 1).split('/')[0]}`);
     const objects = children.filter((key) => this.#objects.has(key)).map((k) => this.#describe(k));
     const folders = [...new Set(children.filter((key) => !this.#objects.has(key)))];
@@ -42,18 +43,18 @@ export class ModelledStore implements ObjectStore {
 
   async move(from: string, to: string): Promise<void> {
     const object = this.#objects.get(from)!;
-    await sleep(AWS.getMs + AWS.putMs + object.size / AWS.bytesPerMs);
+    await pause(AWS.getMs + AWS.putMs + object.size / AWS.bytesPerMs);
     this.#objects.set(to, object);
     await this.remove(from);
   }
 
   async remove(key: string): Promise<void> {
-    await sleep(AWS.getMs);
+    await pause(AWS.getMs);
     this.#objects.delete(key);
   }
 
   async removeFolder(folder: string): Promise<void> {
-    await sleep(AWS.putMs);
+    await pause(AWS.putMs);
     for (const key of this.#keysIn(folder)) this.#objects.delete(key);
   }
 

@@ -2,6 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { dataFolder, sharedContext } from '../support/context.ts';
+import { upTo } from '../support/values.ts';
 
 const sc = sharedContext();
 const words = ['a', 'é', '東京'];
@@ -29,6 +30,14 @@ test('a glob finds compressed files in another encoding', async () => {
   await folder.write('in/other.txt', 'left out\n');
   const lines = sc.textFile(`${folder.path}/in/*.gz`, { encoding: 'windows-1252' });
   expect(await lines.collect()).toEqual(['café']);
+});
+
+test('a save of more files than a driver moves alone is whole', async () => {
+  const folder = await dataFolder();
+  await sc.range(0, 130, 1, 130).saveAsTextFile(`${folder.path}/out`);
+  const parts = upTo(0, 129).map((n) => `part-${String(n).padStart(5, '0')}`);
+  expect(await folder.files('out')).toEqual(['_SUCCESS', ...parts]);
+  expect(await folder.read('out/part-00129')).toBe('129\n');
 });
 
 test('overwriting leaves only the new parts', async () => {

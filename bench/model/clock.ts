@@ -1,0 +1,19 @@
+import { install } from '@sinonjs/fake-timers';
+
+const STEP_MS = 50;
+
+/** Runs some work with timers that take no real time. The clock starts at zero. */
+export async function onVirtualClock<T>(work: () => Promise<T>): Promise<T> {
+  const clock = install({
+    toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'Date', 'performance'],
+  });
+  try {
+    let isRunning = true;
+    const outcome = work();
+    void Promise.allSettled([outcome]).then(() => (isRunning = false));
+    while (isRunning) await clock.tickAsync(STEP_MS);
+    return await outcome;
+  } finally {
+    clock.uninstall();
+  }
+}
