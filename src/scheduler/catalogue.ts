@@ -39,7 +39,7 @@ export class Catalogue {
   forget(address: Address): boolean {
     const isForgotten =
       [...this.shuffles.values()]
-        .flatMap(({ maps, merges }) => [maps, merges])
+        .flatMap(({ allOutputs }) => allOutputs)
         .some((outputs) =>
           outputs.forget((objects) => objects.some(({ key }) => key === address)),
         ) ||
@@ -55,7 +55,7 @@ export class Catalogue {
       address.startsWith(`${folder}/`),
     );
     if (!shuffle || (await scratch.stat(address))) return [];
-    const outputs = [...shuffle.maps.entries, ...shuffle.merges.entries];
+    const outputs = shuffle.allOutputs.flatMap(({ entries }) => entries);
     const keys = outputs.flatMap((objects) => objects?.[0]?.key ?? []);
     const found = await mapConcurrently(keys, CHECKS_IN_FLIGHT, (key) => scratch.stat(key));
     return keys.filter((_, i) => !found[i]);
@@ -63,7 +63,7 @@ export class Catalogue {
 
   /** Gives the ids of the shuffles and caches that are complete. */
   async save(): Promise<number[]> {
-    const shuffled = [...this.shuffles.values()].flatMap(({ maps, merges }) => [maps, merges]);
+    const shuffled = [...this.shuffles.values()].flatMap(({ allOutputs }) => allOutputs);
     const all = [...shuffled, ...this.caches.values()];
     await mapConcurrently(all, CHECKS_IN_FLIGHT, (stored) => stored.save());
     return [...this.shuffles, ...this.caches].flatMap(([id, { isComplete }]) =>
@@ -75,7 +75,8 @@ export class Catalogue {
     const folder = `${appFolder('shuffle', this.#appId)}/stage-${node.stageId}`;
     const maps = this.#nodes[node.parents[0]!]!.partitionCount;
     const counts = { maps, reducers: node.partitionCount };
-    const shuffle = await StoredShuffle.load(this.#storage, folder, counts);
+    const shuffle = new StoredShuffle(this.#storage, folder, counts);
+    await shuffle.load();
     if (node.wasComplete) shuffle.maps.noteMissingAsLost();
     this.shuffles.set(node.stageId, shuffle);
   }

@@ -15,6 +15,7 @@ import { JobOutput } from './job-output.ts';
 import { JobState } from './job-state.ts';
 import { moverOf } from './movers.ts';
 import { StageRunner, TaskGaveUp, type Stage } from './stage-runner.ts';
+import type { MergeRound } from './stored-shuffle.ts';
 import { planMerge, planTask } from './task-planner.ts';
 
 export interface Ports {
@@ -124,32 +125,30 @@ export class JobRun {
   #advance(node: ShuffleNode): Promise<void> {
     const shuffle = this.#catalogue.shuffles.get(node.stageId);
     if (!shuffle) return this.#catalogue.load(node);
-    return shuffle.maps.isComplete ? this.#merge(node) : this.#map(node);
+    return shuffle.maps.isComplete ? this.#merge(node, shuffle.mergeRound!) : this.#map(node);
   }
 
   #map(node: ShuffleNode): Promise<void> {
     return this.#once(`map ${node.stageId}`, () => {
       const { stageId: id, partitioning } = node;
-      const { folder, grid, maps } = this.#catalogue.shuffles.get(id)!;
+      const { folder, maps, mayMerge, offsetStep: step } = this.#catalogue.shuffles.get(id)!;
       const stage = { id, partitions: maps.missing(), mayBackUp: this.#job.backups !== 'none' };
       // Compressing takes about as long as it saves, unless a merge round moves the bytes twice more.
-      const compressed = grid.mayPay && this.#ports.invoker.network !== undefined;
-      const step = grid.offsetStep;
+      const compressed = mayMerge && this.#ports.invoker.network !== undefined;
       const output = { kind: 'shuffle', folder, partitioning, step, compressed } as const;
       return this.#runStage(stage, this.#parentsOf(node)[0]!, output);
     });
   }
 
-  #merge(node: ShuffleNode): Promise<void> {
+  #merge(node: ShuffleNode, { grid, firstTask, outputs }: MergeRound): Promise<void> {
     return this.#once(`merge ${node.stageId}`, () => {
       const shuffle = this.#catalogue.shuffles.get(node.stageId)!;
-      const mapCount = shuffle.maps.entries.length;
       return this.#run(this.#parentsOf(node)[0]!, 'shuffle', {
         id: node.stageId,
-        partitions: shuffle.merges.missing().map((cell) => mapCount + cell),
+        partitions: outputs.missing().map((cell) => firstTask + cell),
         mayBackUp: this.#job.backups !== 'none',
         startNeeds: () => (shuffle.maps.isComplete ? [] : [this.#map(node)]),
-        plan: (partition) => planMerge(shuffle, partition - mapCount),
+        plan: (partition) => planMerge(shuffle, grid.cell(partition - firstTask)),
       });
     });
   }

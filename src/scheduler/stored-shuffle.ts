@@ -1,68 +1,84 @@
 import type { ShuffleObject } from '../plan/task.ts';
 import { blocksFor, type ShuffleOutputs } from '../shuffle/blocks.ts';
-import { MergeGrid } from '../shuffle/merge-grid.ts';
+import { MergeChoices, type MergeGrid } from '../shuffle/merge-grid.ts';
 import type { StoredPayload } from '../store/payload.ts';
 import type { Storage } from '../store/storage.ts';
 import { StoredPartitions } from './stored-partitions.ts';
 
 type Outputs = StoredPartitions<readonly ShuffleObject[]>;
 
-/** What a shuffle has stored: its map tasks' objects and, where that pays, those of a merge round. */
+/** Its tasks are numbered on from the map tasks and those of the finer grids, in the same stage. */
+export interface MergeRound {
+  readonly grid: MergeGrid;
+  readonly firstTask: number;
+  readonly outputs: Outputs;
+}
+
+/**
+ * What a shuffle has stored: its map tasks' objects and, where that pays, those of a merge round.
+ * Every grid has outputs of its own, so drivers need not agree on which is best.
+ */
 export class StoredShuffle {
   readonly folder: string;
-  readonly grid: MergeGrid;
   readonly maps: Outputs;
-  readonly merges: Outputs;
-  #mergePays: boolean | undefined;
+  readonly #choices: MergeChoices;
+  readonly #rounds: readonly MergeRound[];
+  #chosen: { readonly round: MergeRound | undefined } | undefined;
 
-  private constructor(folder: string, grid: MergeGrid, maps: Outputs, merges: Outputs) {
+  constructor(storage: Storage, folder: string, counts: { maps: number; reducers: number }) {
     this.folder = folder;
-    this.grid = grid;
-    this.maps = maps;
-    this.merges = merges;
+    this.maps = new StoredPartitions(storage, `${folder}/maps.json`, counts.maps);
+    this.#choices = new MergeChoices(counts.maps, counts.reducers);
+    let taskCount = counts.maps;
+    this.#rounds = this.#choices.grids.map((grid, i) => {
+      const manifest = `${folder}/merges${i || ''}.json`;
+      const firstTask = taskCount;
+      taskCount += grid.cellCount;
+      return { grid, firstTask, outputs: new StoredPartitions(storage, manifest, grid.cellCount) };
+    });
   }
 
-  static async load(
-    storage: Storage,
-    folder: string,
-    counts: { maps: number; reducers: number },
-  ): Promise<StoredShuffle> {
-    const grid = new MergeGrid(counts.maps, counts.reducers);
-    const maps: Outputs = new StoredPartitions(storage, `${folder}/maps.json`, counts.maps);
-    const merges: Outputs = new StoredPartitions(storage, `${folder}/merges.json`, grid.cellCount);
-    await Promise.all([maps.load(), grid.mayPay && merges.load()]);
-    return new StoredShuffle(folder, grid, maps, merges);
+  async load(): Promise<void> {
+    await Promise.all(this.allOutputs.map((outputs) => outputs.load()));
+  }
+
+  get allOutputs(): Outputs[] {
+    return [this.maps, ...this.#rounds.map(({ outputs }) => outputs)];
+  }
+
+  get mayMerge(): boolean {
+    return this.#rounds.length > 0;
+  }
+
+  get offsetStep(): number {
+    return this.#choices.offsetStep;
   }
 
   /** Whether reducers can start. */
   get isComplete(): boolean {
-    return this.#isMerged || (this.maps.isComplete && !this.needsMerge);
+    return this.#merged !== undefined || (this.maps.isComplete && !this.mergeRound);
   }
 
-  /** To be asked only while every map task's output is there. */
-  get needsMerge(): boolean {
-    this.#mergePays ??= this.grid.mayPay && this.grid.pays(this.maps.entries as ShuffleOutputs);
-    return this.#mergePays && !this.merges.isComplete;
+  /** The round that the shuffle needs. To be asked first while every map task's output is there. */
+  get mergeRound(): MergeRound | undefined {
+    if (!this.#chosen) {
+      const best = this.#choices.best(this.maps.entries as ShuffleOutputs);
+      this.#chosen = { round: this.#rounds.find(({ grid }) => grid === best) };
+    }
+    return this.#chosen.round;
   }
 
   blocksOfReducer(reducer: number): StoredPayload[] {
-    const { entries } = this.#isMerged ? this.merges : this.maps;
+    const { entries } = this.#merged ?? this.maps;
     return blocksFor(reducer, reducer + 1, entries as ShuffleOutputs);
   }
 
-  blocksOfCell(index: number): StoredPayload[] {
-    const { firstMap, endMap, firstReducer, endReducer } = this.grid.cell(index);
-    const outputs = this.maps.entries.slice(firstMap, endMap) as ShuffleOutputs;
-    return blocksFor(firstReducer, endReducer, outputs);
-  }
-
-  /** Merge tasks are numbered on from the map tasks, in the same stage. */
   placeOf(task: number): [outputs: Outputs, index: number] {
-    const mapCount = this.maps.entries.length;
-    return task < mapCount ? [this.maps, task] : [this.merges, task - mapCount];
+    const round = this.#rounds.findLast(({ firstTask }) => firstTask <= task);
+    return round ? [round.outputs, task - round.firstTask] : [this.maps, task];
   }
 
-  get #isMerged(): boolean {
-    return this.grid.mayPay && this.merges.isComplete;
+  get #merged(): Outputs | undefined {
+    return this.#rounds.find(({ outputs }) => outputs.isComplete)?.outputs;
   }
 }

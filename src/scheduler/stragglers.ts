@@ -1,8 +1,10 @@
 const SLOWNESS = 3;
+/** By then workers stand idle, and so few tasks are left that backing up all would cost little. */
+const NEAR_THE_END = { share: 0.95, slowness: 2 };
 
 /**
  * How long an attempt may run before it gets a backup: three times the median, once half of its
- * stage is done. `durations` are those of the stage's finished tasks.
+ * stage is done, and twice near its end. `durations` are those of the stage's finished tasks.
  */
 export function patienceFor(
   durations: readonly number[],
@@ -11,7 +13,8 @@ export function patienceFor(
 ): number {
   if (durations.length === 0 || 2 * durations.length < taskCount) return Infinity;
   const median = Float64Array.from(durations).sort()[durations.length >> 1]!;
-  return Math.max(leastMs, SLOWNESS * median);
+  const isNearTheEnd = durations.length >= NEAR_THE_END.share * taskCount;
+  return Math.max(leastMs, (isNearTheEnd ? NEAR_THE_END.slowness : SLOWNESS) * median);
 }
 
 const CHECK_MS = 250;

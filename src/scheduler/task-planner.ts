@@ -1,6 +1,8 @@
 import { displayPath } from '../files/paths.ts';
 import type { Code, FunctionRef, Job, PlanNode, Step } from '../plan/job.ts';
 import type { Move, Pipeline, TaskOutput, TaskRequest } from '../plan/task.ts';
+import { blocksFor, type ShuffleOutputs } from '../shuffle/blocks.ts';
+import type { Cell } from '../shuffle/merge-grid.ts';
 import type { Address } from '../store/storage.ts';
 import { FileError } from '../support/errors.ts';
 import type { CacheNode, Catalogue } from './catalogue.ts';
@@ -117,11 +119,12 @@ export function planTask(
   return { pipeline, code: { ...job.code, snapshots }, claims };
 }
 
-export function planMerge(shuffle: StoredShuffle, cell: number): TaskPlan & { output: TaskOutput } {
-  const { firstReducer, endReducer } = shuffle.grid.cell(cell);
+export function planMerge(shuffle: StoredShuffle, cell: Cell): TaskPlan & { output: TaskOutput } {
+  const { firstMap, endMap, firstReducer, endReducer } = cell;
+  const outputs = shuffle.maps.entries.slice(firstMap, endMap) as ShuffleOutputs;
   const reducerCount = endReducer - firstReducer;
   return {
-    pipeline: { kind: 'shuffled', blocks: shuffle.blocksOfCell(cell) },
+    pipeline: { kind: 'shuffled', blocks: blocksFor(firstReducer, endReducer, outputs) },
     output: { kind: 'merge', folder: shuffle.folder, firstReducer, reducerCount },
     code: NO_CODE,
     claims: [],

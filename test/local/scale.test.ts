@@ -1,6 +1,7 @@
 import { TaskContext } from 'flashover';
 import { describe, expect, test } from 'vitest';
 import { patienceFor } from '../../src/scheduler/stragglers.ts';
+import { MergeChoices } from '../../src/shuffle/merge-grid.ts';
 import { ownContext, sharedContext } from '../support/context.ts';
 import { plus, upTo } from '../support/values.ts';
 
@@ -86,6 +87,20 @@ describe('a wide shuffle has a merge round', () => {
     expect(jobs[1].cost.invokes).toBe(1 + 150);
   });
 
+  test.each([
+    [1000, 10, 128],
+    [1000, 10e3, 64],
+    [1000, 100e3, 32],
+    [1000, 1e6, undefined],
+    [4000, 11e3, 128],
+    [4000, 1e6, 64],
+  ])('at a width of %i, blocks of %d bytes get cells with a side of %s', (width, bytes, side) => {
+    const choices = new MergeChoices(width, width);
+    const entries = Math.ceil(width / choices.offsetStep);
+    const ends = upTo(1, entries).map((entry) => (entry * width * bytes) / entries);
+    expect(choices.best(Array(width).fill([{ ends }]))?.side).toBe(side);
+  });
+
   test('also when the driver keeps no offset for each block', async () => {
     const results = await sc.runJob(dealt(sc, 1400, 1500, 4500), isInOrder(1500, 4500));
     expect(new Set(results)).toEqual(new Set([true]));
@@ -97,6 +112,8 @@ describe('stragglers', () => {
     [[100, 200], 5, Infinity],
     [[100, 900, 2000], 5, 2700],
     [[100, 200, 300], 5, 1000],
+    [Array(18).fill(900), 20, 2700],
+    [Array(19).fill(900), 20, 1800],
     [[], 0, Infinity],
   ])('after %j of %i tasks, the patience is %d', (durations, taskCount, patience) => {
     expect(patienceFor(durations, taskCount, 1000)).toBe(patience);
