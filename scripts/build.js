@@ -8,13 +8,18 @@ import { build } from 'esbuild';
 const root = dirname(import.meta.dirname);
 const dist = join(root, 'dist');
 
-const entryPoints = {
+/** These can meet in one thread, so they share their modules. */
+const sharing = {
   index: 'src/index.ts',
-  thread: 'src/task/thread.ts',
   'program-thread': 'src/job-module/thread.ts',
   flashover: 'bin/flashover.ts',
-  'bundle-jobs': 'bin/bundle-jobs.ts',
   cdk: 'lib/index.ts',
+};
+
+/** These run alone, and one file loads sooner than many. */
+const standalone = {
+  thread: 'src/task/thread.ts',
+  'bundle-jobs': 'bin/bundle-jobs.ts',
   'functions/api': 'functions/api.ts',
   'functions/driver': 'functions/driver.ts',
   'functions/task': 'functions/task.ts',
@@ -28,15 +33,17 @@ const common = {
   logLevel: 'warning',
 };
 
-const engine = build({
+const forNode = {
   ...common,
-  entryPoints,
   outdir: dist,
-  splitting: true,
   packages: 'external',
   platform: 'node',
   target: 'node20.19',
-});
+};
+const engine = [
+  build({ ...forNode, entryPoints: sharing, splitting: true }),
+  build({ ...forNode, entryPoints: standalone }),
+];
 
 const preactLicense = readFileSync(join(root, 'node_modules/preact/LICENSE'), 'utf8');
 const jobPage = build({
@@ -51,7 +58,7 @@ const jobPage = build({
   footer: { js: `/* This file includes Preact.\n\n${preactLicense}*/` },
 });
 
-const outputFiles = (await Promise.all([engine, jobPage])).flatMap((built) => built.outputFiles);
+const outputFiles = (await Promise.all([...engine, jobPage])).flatMap((built) => built.outputFiles);
 
 // Each file is replaced whole, so a program that is running from dist/ never reads half of one.
 for (const { path, contents } of outputFiles) {
