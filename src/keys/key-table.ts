@@ -1,4 +1,4 @@
-import { KeyWords, Tag, TAG_BITS } from './key-words.ts';
+import { joinedAscii, KeyWords, Tag, TAG_BITS } from './key-words.ts';
 import { finish } from './murmur.ts';
 
 export const NONE = -1;
@@ -30,6 +30,8 @@ export class KeyTable<K = unknown> {
   readonly #ends = new Int32Array(KEY_BATCH + 1);
   readonly #hashes = new Int32Array(KEY_BATCH);
   readonly #numbers = new Int32Array(KEY_BATCH);
+  /** Keeps V8 from dropping reads whose only purpose is to fill the cache. */
+  readonly #fetched = new Int32Array(KEY_BATCH);
 
   /** The bytes that it holds outside the heap. */
   get byteLength(): number {
@@ -83,7 +85,7 @@ export class KeyTable<K = unknown> {
 
   #lookUp(keys: readonly K[], count: number, inserts: boolean): Int32Array {
     this.#encode(keys, count);
-    if (this.#slots.length >= MIN_SLOTS_TO_PREFETCH) this.#prefetch(count);
+    this.#findStarts(count);
     const { words } = this.#batch;
     const [slots, ends, hashes, numbers] = [this.#slots, this.#ends, this.#hashes, this.#numbers];
     const mask = slots.length - 2;
@@ -91,7 +93,7 @@ export class KeyTable<K = unknown> {
       const hash = hashes[i]!;
       const start = ends[i]!;
       const length = ends[i + 1]! - start;
-      for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
+      for (let slot = numbers[i]!; ; slot = (slot + 2) & mask) {
         const place = slots[slot + 1]!;
         if (place === 0) {
           numbers[i] = inserts ? this.#insert(keys[i]!, i, slot) : NONE;
@@ -111,9 +113,11 @@ export class KeyTable<K = unknown> {
 
   #encode(keys: readonly K[], count: number): void {
     const [batch, ends, hashes] = [this.#batch, this.#ends, this.#hashes];
+    const text = joinedAscii(keys, count);
     batch.end = 0;
-    for (let i = 0; i < count; i++) {
-      batch.write(keys[i]);
+    for (let i = 0, start = 0; i < count; i++) {
+      if (text) batch.writeAscii(text, start, (start += (keys[i] as string).length));
+      else batch.write(keys[i]);
       const { words, end } = batch;
       let hash = 0;
       for (let at = ends[i]!; at < end; at++) {
@@ -125,12 +129,28 @@ export class KeyTable<K = unknown> {
     }
   }
 
-  /** In loops this tight the processor waits for many cache misses at once, not for each in turn. */
-  #prefetch(count: number): void {
-    const [slots, arena, hashes, numbers] = [this.#slots, this.#arena, this.#hashes, this.#numbers];
+  /**
+   * Puts in `#numbers` the slot at which to begin each key's search, and fetches what that will read.
+   * In loops this tight the processor waits for many cache misses at once, not for each in turn.
+   */
+  #findStarts(count: number): void {
+    const [slots, arena, hashes, starts] = [this.#slots, this.#arena, this.#hashes, this.#numbers];
+    const [ends, fetched] = [this.#ends, this.#fetched];
     const mask = slots.length - 2;
-    for (let i = 0; i < count; i++) numbers[i] = slots[((hashes[i]! << 1) & mask) + 1]!;
-    for (let i = 0; i < count; i++) numbers[i] = arena[numbers[i]!]!;
+    for (let i = 0; i < count; i++) starts[i] = (hashes[i]! << 1) & mask;
+    if (slots.length < MIN_SLOTS_TO_PREFETCH) return;
+    for (let i = 0; i < count; i++) fetched[i] = slots[starts[i]!]!;
+    for (let i = 0; i < count; i++) {
+      let slot = starts[i]!;
+      while (slots[slot] !== hashes[i] && slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      starts[i] = slot;
+    }
+    const arenaLast = arena.length - 1;
+    for (let i = 0; i < count; i++) {
+      const place = slots[starts[i]! + 1]!;
+      const last = place + HEADER_WORDS - 1 + ends[i + 1]! - ends[i]!;
+      fetched[i] = arena[place]! ^ arena[Math.min(last, arenaLast)]!;
+    }
   }
 
   #insert(key: K, inBatch: number, slot: number): number {

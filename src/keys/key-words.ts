@@ -16,7 +16,12 @@ export const TAG_BITS = 3;
 const OTHERS = { undefined: 0, null: 1, false: 2, true: 3, bigint: 4, date: 5, object: 6 } as const;
 /** From this length on, one native copy is faster than a loop over the characters. */
 const MIN_NATIVE_LENGTH = 40;
+/** Likewise for one copy of a whole batch of strings, by their mean length. */
+const MIN_JOINED_LENGTH = 14;
+const MIN_JOINED_COUNT = 16;
 
+const joinedBytes = Buffer.allocUnsafeSlow(64 * 1024);
+const joinedView = new DataView(joinedBytes.buffer);
 const double = new Float64Array(1);
 const doubleWords = new Int32Array(double.buffer);
 
@@ -29,6 +34,15 @@ export class KeyWords {
   end = 0;
   #bytes = Buffer.from(this.words.buffer);
   readonly #classNumbers = new Map<unknown, number>();
+
+  /** As `write`, for one of the strings that `joinedAscii` has copied. */
+  writeAscii(text: DataView, start: number, end: number): void {
+    let at = this.#begin(Tag.latin1, end - start, ((end - start) >> 2) + 1);
+    const { words } = this;
+    for (; start + 4 <= end; start += 4) words[at++] = text.getInt32(start, true);
+    if (start < end) words[at++] = text.getInt32(start, true) & ~(-1 << ((end - start) << 3));
+    this.end = at;
+  }
 
   write(key: unknown): void {
     if (typeof key === 'string') this.#string(key);
@@ -60,8 +74,7 @@ export class KeyWords {
   #copyIfAscii(text: string, start: number): boolean {
     const { length } = text;
     this.words[start + (length >> 2)] = 0;
-    // With room for one more character, any that is not ASCII makes the count too large.
-    if (this.#bytes.write(text, 4 * start, length + 4) !== length) return false;
+    if (!writesAsAscii(text, this.#bytes, 4 * start)) return false;
     this.end = start + ((length + 3) >> 2);
     return true;
   }
@@ -141,4 +154,23 @@ export class KeyWords {
     this.words = words;
     this.#bytes = Buffer.from(words.buffer);
   }
+}
+
+/** The keys' bytes end to end, if all are ASCII strings and that is worth it. Valid until the next call. */
+export function joinedAscii(keys: readonly unknown[], count: number): DataView | undefined {
+  if (count < MIN_JOINED_COUNT) return undefined;
+  let text = '';
+  for (let i = 0; i < count; i++) {
+    const key = keys[i];
+    if (typeof key !== 'string' || text.length + key.length + 4 > joinedBytes.length)
+      return undefined;
+    text += key;
+    if (i >= 3 && text.length < MIN_JOINED_LENGTH * (i + 1)) return undefined;
+  }
+  return writesAsAscii(text, joinedBytes, 0) ? joinedView : undefined;
+}
+
+/** With room for one more character, any that is not ASCII makes the count of bytes too large. */
+function writesAsAscii(text: string, bytes: Buffer, start: number): boolean {
+  return bytes.write(text, start, text.length + 4) === text.length;
 }

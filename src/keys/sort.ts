@@ -15,11 +15,11 @@ export function sortedPositions<K>(
   keys: readonly K[],
   ascending: boolean,
   compare?: Comparator<K>,
-): ArrayLike<number> {
+): Int32Array {
   const order = orderOf(compare, ascending);
   const byKey = (a: number, b: number): number => order(keys[a]!, keys[b]!);
   const prefixes = compare || keys.length < MIN_RADIX_LENGTH ? undefined : sortPrefixes(keys);
-  if (!prefixes) return keys.map((_, position) => position).sort(byKey);
+  if (!prefixes) return new Int32Array(keys.map((_, position) => position).sort(byKey));
 
   const items = radixSort(prefixes.words, ascending);
   const positions = new Int32Array(keys.length);

@@ -6,13 +6,9 @@ import { Buckets, Run, type SpillContext } from '../spill/run.ts';
 import { estimateSize } from '../spill/size-estimate.ts';
 import { RecordError } from '../support/errors.ts';
 import { show } from '../support/show.ts';
-import { MAX_BATCH_LENGTH, settled, type Batch } from './flow.ts';
+import { MAX_BATCH_LENGTH, type Batch } from './flow.ts';
+import { KeyResults, type Combiner } from './key-results.ts';
 import { withKeys } from './pair-batches.ts';
-
-export interface Combiner<V, C> {
-  readonly create: (value: V) => C;
-  readonly merge: (combined: C, value: V) => C;
-}
 
 type Entry<T> = readonly [place: number, key: unknown, content: T];
 
@@ -30,7 +26,7 @@ export class Aggregator<V, C> {
   readonly #level: number;
   readonly #watch: MemoryWatch;
   #table = new KeyTable();
-  #combined: C[] = [];
+  #combined = new KeyResults<C>();
   /** Where each key was first seen. At the top level that is just its number. */
   #places: number[] | undefined;
   #lastTouched = 0;
@@ -58,18 +54,9 @@ export class Aggregator<V, C> {
       }
       return;
     }
-    const combined = this.#combined;
-    const { create, merge } = this.#combiner;
     const numbers = this.#table.addAll(keys, count);
-    for (let i = 0; i < count; i++) {
-      const number = numbers[i]!;
-      if (number < combined.length) {
-        combined[number] = settled(merge(combined[number]!, values[i]!));
-      } else {
-        combined.push(settled(create(values[i]!)));
-        this.#places?.push(places![i]!);
-      }
-    }
+    this.#combined.fold(numbers, values, count, this.#combiner);
+    for (let i = 0; places && i < count; i++) this.#places![numbers[i]!] ??= places[i]!;
     this.#lastTouched = numbers[count - 1] ?? 0;
     if (this.#watch.mustSpill(count)) this.#spill();
   }
@@ -83,7 +70,7 @@ export class Aggregator<V, C> {
     const [table, combined] = [this.#table, this.#combined];
     for (let first = 0; first < table.size; first += MAX_BATCH_LENGTH) {
       const keys = table.keysFrom(first, Math.min(first + MAX_BATCH_LENGTH, table.size));
-      yield keys.map((key, i) => make(key, combined[first + i]!, first + i));
+      yield keys.map((key, i) => make(key, combined.at(first + i), first + i));
     }
   }
 
@@ -124,7 +111,7 @@ export class Aggregator<V, C> {
   #spill(): void {
     const { limit } = this.#context.memory;
     const table = this.#table;
-    if (estimateSize(this.#combined[this.#lastTouched]) > MAX_SHARE_OF_ONE_KEY * limit) {
+    if (estimateSize(this.#combined.at(this.#lastTouched)) > MAX_SHARE_OF_ONE_KEY * limit) {
       throw new RecordError(
         `The values of the key ${show(table.keyAt(this.#lastTouched))} do not fit in a task's ` +
           `${Math.round(limit / 2 ** 20)} MB of memory. Combine them as they come, with ` +
@@ -142,16 +129,14 @@ export class Aggregator<V, C> {
       count: table.size,
     };
     this.#table = new KeyTable();
-    this.#combined = [];
+    this.#combined = new KeyResults();
     this.#places = [];
   }
 
   /** A sample would miss the one large group, but that is the likeliest to have been touched last. */
   #heldBytes(): number {
-    const parts = [this.#table.heldKeys, this.#combined, this.#combined[this.#lastTouched]];
-    return parts.reduce<number>(
-      (total, part) => total + estimateSize(part),
-      this.#table.byteLength,
-    );
+    const [table, combined] = [this.#table, this.#combined];
+    const keyBytes = table.byteLength + estimateSize(table.heldKeys);
+    return keyBytes + combined.estimateSize() + estimateSize(combined.at(this.#lastTouched));
   }
 }

@@ -5,7 +5,8 @@ import { MemoryWatch } from '../spill/memory-gauge.ts';
 import { mergeRuns } from '../spill/merge.ts';
 import { Run } from '../spill/run.ts';
 import { estimateSize } from '../spill/size-estimate.ts';
-import { generate, unary, type Batch, type Operator } from './flow.ts';
+import { unary, type Batch, type Operator } from './flow.ts';
+import { GATHER_BATCH, valuesAt } from './gather.ts';
 
 /** A stable sort. When memory is tight it spills what it holds as a sorted run. */
 export function sortByKey<K>(ascending: boolean, compare: Comparator<K> | undefined): Operator {
@@ -18,11 +19,7 @@ export function sortByKey<K>(ascending: boolean, compare: Comparator<K> | undefi
     const takeSorted = (): Iterable<Batch<Pair<K>>, void> => {
       const [heldKeys, heldValues] = [keys, values];
       [keys, values] = [[], []];
-      const positions = sortedPositions(heldKeys, ascending, compare);
-      return generate(positions.length, (rank) => [
-        heldKeys[positions[rank]!]!,
-        heldValues[positions[rank]!],
-      ]);
+      return pairsAt(sortedPositions(heldKeys, ascending, compare), heldKeys, heldValues);
     };
 
     yield* input.into((record) => {
@@ -37,4 +34,16 @@ export function sortByKey<K>(ascending: boolean, compare: Comparator<K> | undefi
     runs.push(Run.of(context, takeSorted()));
     yield* mergeRuns(context, runs, (a, b) => order(a[0], b[0]));
   });
+}
+
+function* pairsAt<K>(
+  positions: Int32Array,
+  keys: readonly K[],
+  values: readonly unknown[],
+): Generator<Batch<Pair<K>>, void> {
+  for (let start = 0; start < positions.length; start += GATHER_BATCH) {
+    const some = positions.subarray(start, start + GATHER_BATCH);
+    const itsValues = valuesAt(values, some);
+    yield valuesAt(keys, some).map((key, i) => [key, itsValues[i]]);
+  }
 }

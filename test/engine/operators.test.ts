@@ -11,7 +11,7 @@ import {
   smallNumber,
 } from '../support/arbitraries.ts';
 import { sharedContext } from '../support/context.ts';
-import { anyOrder, plus, textOf } from '../support/values.ts';
+import { anyOrder, plus, textOf, upTo } from '../support/values.ts';
 
 const sc = sharedContext();
 const numbers = partitionsOf(smallNumber);
@@ -370,6 +370,11 @@ describe('thousands of keys', () => {
     'long strings': text('ab', 3).map(
       (end) => `${'é'.repeat(end.length % 2)}${'x'.repeat(36)}${end}`,
     ),
+    'addresses, a few not ASCII': fc
+      .tuple(fc.nat(700), fc.nat(999))
+      .map(
+        ([page, odd]) => `https://${odd < 2 ? 'é' : 'e'}.example/${'p'.repeat(page % 5)}${page}`,
+      ),
     'wide strings': text(['a', 'Ā', '\ud800', '\ud801', '\ufffd']).map(
       (end) => 'x'.repeat(35) + end,
     ),
@@ -395,5 +400,12 @@ describe('thousands of keys', () => {
       groups.set(name, [one, [...(groups.get(name)?.[1] ?? []), i]]);
     }
     expect(await rdd.groupByKey().collect()).toEqual([...groups.values()]);
+  });
+
+  test('keep their sums when a late result is no number', async () => {
+    const numbers = upTo(0, 2999).map((n) => [n, n === 0 ? -0 : n / 4]);
+    const records = [...numbers, [7, 'x'], [8, 1], [3000, null]];
+    const sums = await sc.parallelize(records, 1).reduceByKey(plus).collect();
+    expect(sums).toEqual([...numbers.with(7, [7, '1.75x']).with(8, [8, 3]), [3000, null]]);
   });
 });
