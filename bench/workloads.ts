@@ -14,6 +14,9 @@ export const WORKLOADS = {
 
 export type Workload = keyof typeof WORKLOADS;
 
+/** Those that `baseline/` does too, on one thread and with no engine. */
+export const HAND_WRITTEN = ['word-count', 'k-means'] as const satisfies Workload[];
+
 export const SPILLING_JOBS = ['spilling-sort', 'spilling-join', 'spilling-distinct'] as const;
 
 /** What an engine is asked to do. */

@@ -2,7 +2,7 @@ import type { Engine, EngineName } from '../harness/engines.ts';
 import { figure, ratio, table } from '../harness/markdown.ts';
 import { geometricMean } from '../harness/statistics.ts';
 import { trial, type Medians } from '../harness/trial.ts';
-import { jobOf, type Workload } from '../workloads.ts';
+import { HAND_WRITTEN, jobOf, type Workload } from '../workloads.ts';
 import type { Measure } from './measure.ts';
 
 type Results = Map<EngineName, Medians>;
@@ -46,5 +46,5 @@ export const speed: Measure = async ({ engines: chosen, workloads, megabytes, ru
 };
 
 function canRun({ name }: Engine, workload: Workload): boolean {
-  return name !== 'baseline' || workload === 'word-count';
+  return name !== 'baseline' || HAND_WRITTEN.some((one) => one === workload);
 }
