@@ -194,8 +194,7 @@ export class Application {
       maxTaskAttempts,
       maxConcurrency,
       maxResultMb,
-      backups:
-        speculation === false ? 'none' : (speculation ?? !hasSideEffects) ? 'all' : 'shuffles',
+      backups: backupsFor(speculation, hasSideEffects),
       budget: this.watch.budget,
     };
     checkStageDepth(job.nodes);
@@ -237,4 +236,10 @@ export class Application {
       this.#underWay.delete(underWay);
     }
   }
+}
+
+/** A backup would repeat a last stage's side effects, so that takes the user's leave. */
+function backupsFor(speculation: boolean | undefined, hasSideEffects?: boolean): Job['backups'] {
+  if (speculation === false) return 'none';
+  return speculation || !hasSideEffects ? 'all' : 'shuffles';
 }

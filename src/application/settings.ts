@@ -1,4 +1,4 @@
-import { demand, knownOptions, wholeNumber } from '../support/arguments.ts';
+import { demand, flag, knownOptions, wholeNumber } from '../support/arguments.ts';
 
 export interface SparkOptions {
   /**
@@ -57,8 +57,6 @@ export type Settings = SparkOptions &
 
 const text = (name: string, value: unknown): void =>
   demand(typeof value === 'string', name, 'a string', value);
-const trueOrFalse = (name: string, value: unknown): void =>
-  demand(typeof value === 'boolean', name, 'true or false', value);
 const atLeast = (least: number) => (name: string, value: unknown) =>
   void wholeNumber(name, value, least);
 const aboveZero = (name: string, value: unknown): void =>
@@ -72,8 +70,8 @@ const CHECKS: Record<keyof SparkOptions, (name: string, value: unknown) => void>
   maxConcurrency: atLeast(1),
   maxCostUsd: aboveZero,
   maxResultMb: aboveZero,
-  speculation: trueOrFalse,
-  progress: trueOrFalse,
+  speculation: flag,
+  progress: flag,
   taskMemoryMb: atLeast(32),
   webHdfsUrl: text,
 };

@@ -17,11 +17,6 @@ interface MemoryCopy {
 
 const SHARE_OF_FREE_DISK = 0.25;
 
-/** A rough bound on the heap that decoded records take. */
-export function decodedSize(encodedBytes: number, recordCount: number): number {
-  return 4 * encodedBytes + 64 * recordCount;
-}
-
 /** The copies of persisted partitions that a worker keeps between tasks, to spare the store. */
 export class WarmCopies {
   readonly #memory: Lru<unknown>;

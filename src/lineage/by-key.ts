@@ -8,7 +8,7 @@ import { roundRobin } from '../operators/positional.ts';
 import { identity, keyOf, pairedWith, valueOf } from '../operators/record-wise.ts';
 import { sortByKey } from '../operators/sorting.ts';
 import { HashPartitioner, placeAlike, WholePairPartitioner } from '../shared/partitioner.ts';
-import { coPartition, exchange, type Placing } from './exchange.ts';
+import { coPartition, exchange, withBounds, type Placing } from './exchange.ts';
 import { KeyRanges } from './key-ranges.ts';
 import type { Lineage, ShippedValue } from './lineage.ts';
 import { operate, placedLike, step } from './narrow.ts';
@@ -77,8 +77,7 @@ export function intersection(left: Lineage, right: Lineage, placing: Placing): L
 /** The left side's own partitioner places pairs by their keys, so it stays where it is. */
 export function subtract(left: Lineage, right: Lineage, chosen: Placing): Lineage {
   const placing: Placing = async (inputs, action) => {
-    let partitioner = await chosen(inputs, action);
-    if (partitioner instanceof KeyRanges) partitioner = await partitioner.sampled(action);
+    const partitioner = await withBounds(await chosen(inputs, action), action);
     const isOwn = placeAlike(inputs[0]!.partitioner, partitioner);
     return isOwn ? new WholePairPartitioner(partitioner) : partitioner;
   };

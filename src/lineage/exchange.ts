@@ -25,8 +25,7 @@ export function exchange(
     layoutInputs: [parent, ...deciders],
     mayStore: true,
     async layout([own, ...inputs], action) {
-      let partitioner = await placing(inputs, action);
-      if (partitioner instanceof KeyRanges) partitioner = await partitioner.sampled(action);
+      const partitioner = await withBounds(await placing(inputs, action), action);
       const needsShuffle = !placeAlike(own!.partitioner, partitioner);
       return { partitionCount: partitioner.numPartitions, partitioner, needsShuffle };
     },
@@ -41,6 +40,14 @@ export function exchange(
     describe: ({ needsShuffle, partitionCount }) =>
       needsShuffle ? `shuffle into ${partitionCount}` : undefined,
   };
+}
+
+/** Any partitioner, ready for use: one by ranges has to sample its keys first. */
+export function withBounds(
+  partitioner: Partitioner<never>,
+  action: Action,
+): Awaitable<Partitioner<never>> {
+  return partitioner instanceof KeyRanges ? partitioner.sampled(action) : partitioner;
 }
 
 /** Brings the equal keys of several lineages into partitions of the same number. */

@@ -35,8 +35,6 @@ export interface OperatorContext extends SpillContext {
   readonly attemptId: string;
   readonly store: BlockingStore;
   readonly commands: Commands;
-  /** A folder on the worker's disk, removed when the task ends. */
-  scratchFolder(): string;
   /** Reports a file written for the driver to publish. */
   wrote(name: string): void;
 }

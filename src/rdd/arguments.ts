@@ -49,11 +49,6 @@ export function comparator<T>(method: string, compare: unknown): Comparator<T> |
   return compare === undefined ? undefined : syncFunction(method, compare as Comparator<T>);
 }
 
-export function flag(name: string, value: boolean): boolean {
-  demand(typeof value === 'boolean', name, 'true or false', value);
-  return value;
-}
-
 export function seedFrom(seed: Seed): bigint {
   return BigInt.asIntN(64, typeof seed === 'bigint' ? seed : BigInt(wholeNumber('A seed', seed)));
 }

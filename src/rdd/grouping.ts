@@ -8,9 +8,9 @@ import { addToSketch, emptySketch, estimateDistinct } from '../operators/distinc
 import { mergeSketches, type Sketch } from '../operators/distinct-sketch.ts';
 import type { Operator } from '../operators/flow.ts';
 import type { Pair } from '../records/pair.ts';
-import { demand, syncFunction } from '../support/arguments.ts';
+import { demand, flag, syncFunction } from '../support/arguments.ts';
 import type { Folded, Growable, Merged, Tupled } from '../support/inference.ts';
-import { flag, optionalCount, placing, type Partitions } from './arguments.ts';
+import { optionalCount, placing, type Partitions } from './arguments.ts';
 import { ArrangingRDD } from './arranging.ts';
 import type { RDD } from './rdd.ts';
 

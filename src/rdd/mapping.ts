@@ -7,10 +7,9 @@ import { pipe, type PrintLine } from '../formats/text/pipe.ts';
 import { glom } from '../operators/positional.ts';
 import { keyedBy, keyOf, valueOf } from '../operators/record-wise.ts';
 import type { Pair } from '../records/pair.ts';
-import { anyFunction, demand, knownOptions, syncFunction } from '../support/arguments.ts';
+import { anyFunction, demand, flag, knownOptions, syncFunction } from '../support/arguments.ts';
 import { wholeNumber } from '../support/arguments.ts';
 import type { Awaitable, Tupled } from '../support/inference.ts';
-import { flag } from './arguments.ts';
 import { RDDBase } from './base.ts';
 import type { RDD } from './rdd.ts';
 

@@ -7,9 +7,9 @@ import { add } from '../operators/numeric.ts';
 import { count } from '../operators/reductions.ts';
 import { JavaRandom } from '../random/java-random.ts';
 import type { Pair } from '../records/pair.ts';
-import { demand, wholeNumber } from '../support/arguments.ts';
+import { demand, flag, wholeNumber } from '../support/arguments.ts';
 import { concatenated } from '../support/collections.ts';
-import { flag, seedFrom, type Seed } from './arguments.ts';
+import { seedFrom, type Seed } from './arguments.ts';
 import type { RDD } from './rdd.ts';
 import { StatisticsRDD } from './statistics.ts';
 

@@ -4,10 +4,9 @@ import { operate } from '../lineage/narrow.ts';
 import { add, histogram, mergeMoments, moments, noMoments } from '../operators/numeric.ts';
 import type { Moments } from '../operators/numeric.ts';
 import { aggregate } from '../operators/reductions.ts';
-import { demand, wholeNumber } from '../support/arguments.ts';
+import { demand, flag, wholeNumber } from '../support/arguments.ts';
 import { concatenated, indices } from '../support/collections.ts';
 import { UsageError } from '../support/errors.ts';
-import { flag } from './arguments.ts';
 import type { RDD } from './rdd.ts';
 import { reduceHere, ReducingRDD } from './reducing.ts';
 

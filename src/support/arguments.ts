@@ -13,6 +13,11 @@ export function wholeNumber(name: string, value: unknown, least = -Infinity): nu
   return value as number;
 }
 
+export function flag(name: string, value: unknown): boolean {
+  demand(typeof value === 'boolean', name, 'true or false', value);
+  return value;
+}
+
 export function partitionCount(value: unknown, least = 1): number {
   return wholeNumber('The number of partitions', value, least);
 }

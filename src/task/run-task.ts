@@ -98,7 +98,6 @@ class Attempt implements CurrentTask {
         commands: { start: (command) => host.start({ ...command, cwd: this.#filesFolder() }) },
         memory: gauge,
         spillSpace: this.#spillSpace,
-        scratchFolder: () => this.#ownFolder(),
         wrote: (name) => void this.#writtenFiles.push(name),
       },
     };

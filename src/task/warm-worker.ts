@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { resourceLimits } from 'node:worker_threads';
 import { Lru } from '../cache/lru.ts';
-import { decodedSize, WarmCopies } from '../cache/warm-copies.ts';
+import { WarmCopies } from '../cache/warm-copies.ts';
 import type { Snapshot } from '../closures/snapshot.ts';
 import type { Commands } from '../operators/commands.ts';
 import type { Code } from '../plan/job.ts';
@@ -86,4 +86,9 @@ export class WarmWorker {
       return folder;
     });
   }
+}
+
+/** A rough bound on the heap that decoded records take. */
+function decodedSize(encodedBytes: number, recordCount: number): number {
+  return 4 * encodedBytes + 64 * recordCount;
 }
