@@ -16,6 +16,11 @@ interface MemoryCopy {
 }
 
 const SHARE_OF_FREE_DISK = 0.25;
+/**
+ * Past this much of one RDD, a worker keeps bytes in place of records. V8 traces the whole heap for
+ * each 64 MB of buffers that tasks use, which takes longer than decoding the records for each pass.
+ */
+const MAX_BYTES_OF_RECORDS = 32 * 2 ** 20;
 
 /** The copies of persisted partitions that a worker keeps between tasks, to spare the store. */
 export class WarmCopies {
@@ -59,8 +64,10 @@ export class WarmCopies {
   ): Generator<Batch> {
     const watched = new WatchedClasses(classes);
     const frames: Buffer[] = [];
-    let batches: Batch[] | undefined = policy.memory === 'records' ? [] : undefined;
-    const room = roomFor(copy, this.#memory);
+    const { budget } = this.#memory;
+    const room = Math.min(MAX_BYTES_OF_RECORDS, budget) - (budget - roomFor(copy, this.#memory));
+    let batches: Batch[] | undefined =
+      policy.memory === 'records' && copy.size <= room ? [] : undefined;
     let bytes = policy.disk ? copy.size : 0;
     for (const frame of source) {
       const batch = decodeFrame(frame, watched);
