@@ -64,8 +64,7 @@ export class WarmCopies {
   ): Generator<Batch> {
     const watched = new WatchedClasses(classes);
     const frames: Buffer[] = [];
-    const { budget } = this.#memory;
-    const room = Math.min(MAX_BYTES_OF_RECORDS, budget) - (budget - roomFor(copy, this.#memory));
+    const room = roomForRecords(copy, this.#memory);
     let batches: Batch[] | undefined =
       policy.memory === 'records' && copy.size <= room ? [] : undefined;
     let bytes = policy.disk ? copy.size : 0;
@@ -104,4 +103,9 @@ export class WarmCopies {
 /** A partition never pushes out others of its RDD, or a pass over a large one would find none warm. */
 function roomFor({ address }: CachedCopy, copies: Lru<unknown>): number {
   return copies.roomBeside(address.slice(0, address.lastIndexOf('/') + 1));
+}
+
+function roomForRecords(copy: CachedCopy, memory: Lru<unknown>): number {
+  const heldOfItsRdd = memory.budget - roomFor(copy, memory);
+  return Math.min(MAX_BYTES_OF_RECORDS, memory.budget) - heldOfItsRdd;
 }

@@ -28,6 +28,9 @@ export function fieldsOfObjects(
   objects: readonly object[],
   names: readonly string[],
 ): Field[] | undefined {
+  // Objects that serve as dictionaries would have a loop compiled in vain for every batch.
+  const ofLast = Object.keys(objects.at(-1)!);
+  if (names.some((name, i) => name !== ofLast[i])) return undefined;
   return split('objects', objects, names);
 }
 
