@@ -5,6 +5,7 @@
 import type { Move } from '../plan/task.ts';
 import { baseName, ObjectMissingError, type ObjectStore } from '../store/object-store.ts';
 import { asBuffer } from '../store/payload.ts';
+import { MAX_S3_SOCKETS } from '../store/s3-sizes.ts';
 import type { Address, Location } from '../store/storage.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { FileError } from '../support/errors.ts';
@@ -22,7 +23,6 @@ export type MoveHelper = (moves: readonly Move[]) => Promise<boolean>;
 /** The marker is this line, and then a line for each file. */
 const MARKER_VERSION = '1';
 const MARKER_LINE = /^(\w+) ([\w.-]+)$/;
-const REQUESTS_IN_FLIGHT = 64;
 
 /** From here on there is no way back to the old files. */
 export async function beginPublishing(
@@ -53,7 +53,7 @@ export async function finishPublishing(
   if (await helper?.(left.map((file) => moveOf(root + key, file)))) {
     left = await stillStaged(folder, left);
   }
-  await mapConcurrently(left, REQUESTS_IN_FLIGHT, (file) =>
+  await mapConcurrently(left, MAX_S3_SOCKETS, (file) =>
     moveIntoPlace(store, moveOf(key, file)),
   );
   await store.removeFolder(`${key}/${STAGING}`);
@@ -103,6 +103,6 @@ async function removeAllBut({ store, key }: Location, names: ReadonlySet<string>
   const { objects = [], folders = [] } = (await store.list(key)) ?? {};
   const oldFiles = objects.filter((old) => !names.has(baseName(old.key)));
   const oldFolders = folders.filter((old) => baseName(old) !== STAGING);
-  await mapConcurrently(oldFiles, REQUESTS_IN_FLIGHT, (old) => store.remove(old.key));
-  await mapConcurrently(oldFolders, REQUESTS_IN_FLIGHT, (old) => store.removeFolder(old));
+  await mapConcurrently(oldFiles, MAX_S3_SOCKETS, (old) => store.remove(old.key));
+  await mapConcurrently(oldFolders, MAX_S3_SOCKETS, (old) => store.removeFolder(old));
 }

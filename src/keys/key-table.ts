@@ -1,3 +1,4 @@
+import { enlarged } from '../support/collections.ts';
 import { joinedAscii, KeyWords, Tag, TAG_BITS } from './key-words.ts';
 import { finish } from './murmur.ts';
 
@@ -185,10 +186,4 @@ export class KeyTable<K = unknown> {
       slots[slot + 1] = old[from + 1]!;
     }
   }
-}
-
-function enlarged(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(Math.ceil(needed * (needed < 2 ** 22 ? 2 : 1.4)));
-  larger.set(array);
-  return larger;
 }

@@ -1,4 +1,5 @@
 import { estimateSize } from '../spill/size-estimate.ts';
+import { enlarged } from '../support/collections.ts';
 import { settled } from './flow.ts';
 import { prefetchNumbers } from './gather.ts';
 
@@ -22,9 +23,7 @@ export class KeyResults<C> {
 
   push(result: C): void {
     if (this.#count === this.#numbers.length && !this.#others) {
-      const larger = new Float64Array(2 * this.#count);
-      larger.set(this.#numbers);
-      this.#numbers = larger;
+      this.#numbers = enlarged(this.#numbers, this.#count);
     }
     this.#set(this.#count++, result);
   }

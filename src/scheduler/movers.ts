@@ -1,14 +1,15 @@
 import type { MoveHelper } from '../files/publication.ts';
 import type { Job } from '../plan/job.ts';
 import type { Move } from '../plan/task.ts';
+import { MAX_S3_SOCKETS } from '../store/s3-sizes.ts';
+import { movesByCopying } from '../store/storage.ts';
 import { indices } from '../support/collections.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { newAttemptId, type Attempts } from './attempts.ts';
 import type { JobMonitor } from './job-monitor.ts';
 import { planMoves } from './task-planner.ts';
 
-/** As many as a function has connections to S3. */
-const MOVES_PER_TASK = 64;
+const MOVES_PER_TASK = MAX_S3_SOCKETS;
 /** A move is two writes, of which a prefix takes 3,500 a second. */
 const MAX_TASKS_AT_ONCE = Math.floor(3500 / (2 * MOVES_PER_TASK));
 
@@ -38,7 +39,7 @@ export function moverOf({ appId, job, attempts, monitor }: MoverTools): MoveHelp
 
   return async (moves) => {
     const taskCount = Math.ceil(moves.length / MOVES_PER_TASK);
-    if (taskCount <= 2 || !moves[0]!.to.startsWith('s3://')) return false;
+    if (taskCount <= 2 || !movesByCopying(moves[0]!.to)) return false;
     await monitor.stage({ stageId, node, output: 'result', taskCount }, () =>
       mapConcurrently(indices(taskCount), MAX_TASKS_AT_ONCE, (index) => runTask(index, moves)),
     );

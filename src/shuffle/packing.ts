@@ -6,7 +6,7 @@ interface Zstd {
   zstdDecompressSync(bytes: Uint8Array): Buffer;
 }
 
-/** Node has it from 22.15 on. Deflate and WebAssembly's zstd are both slower than the network. */
+/** Node has it from 22.15 on. On most blocks, deflate and WebAssembly's zstd lag the network. */
 const zstd = 'zstdCompressSync' in zlib ? (zlib as unknown as Zstd) : undefined;
 const ZSTD_LEVEL_PARAMETER = 100;
 const FASTEST = { params: { [ZSTD_LEVEL_PARAMETER]: 1 } };

@@ -1,8 +1,6 @@
 import { S3Client } from '@aws-sdk/client-s3';
 import { patientRetries } from './s3-retries.ts';
-
-/** A driver's invokes share Lambda's 1,024 descriptors with these. */
-const MAX_S3_SOCKETS = 64;
+import { MAX_S3_SOCKETS } from './s3-sizes.ts';
 
 /** A client for buckets in any Region, with credentials and endpoint from the environment. */
 export function createS3Client(): S3Client {

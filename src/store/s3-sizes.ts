@@ -1,3 +1,6 @@
+/** A driver's invokes share Lambda's 1,024 descriptors with these. */
+export const MAX_S3_SOCKETS = 64;
+
 // Each part is a PUT, which costs as much as 17 MB of a function's time on the network.
 
 /** Bytes that are in memory already go in one request, up to what is bearable to send again. */

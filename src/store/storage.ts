@@ -20,6 +20,11 @@ export interface Location {
 
 const FILE_ADDRESS = /^([a-z][a-z\d]*):\/\/([^/]*)\/?(.*)$/s;
 
+/** Whether a move there takes time in step with the object's size. Disks and HDFS just rename. */
+export function movesByCopying(address: Address): boolean {
+  return FILE_ADDRESS.exec(address)?.[1] === 's3';
+}
+
 /** Every store that a driver or a task can reach. */
 export class Storage {
   /** The engine's own store, for code, shuffles, persisted partitions and results. */

@@ -44,3 +44,11 @@ export function concatenated<T>(lists: readonly (readonly T[])[]): T[] {
   for (const list of lists) for (const item of list) all.push(item);
   return all;
 }
+
+/** A copy with room for `needed` numbers and more. Large arrays grow more slowly, to spare memory. */
+export function enlarged<A extends Int32Array | Float64Array>(array: A, needed: number): A {
+  const Type = array.constructor as new (length: number) => A;
+  const larger = new Type(Math.ceil(needed * (needed < 2 ** 22 ? 2 : 1.4)));
+  larger.set(array);
+  return larger;
+}

@@ -138,11 +138,12 @@ export class RestoredSnapshot {
   }
 
   #makeObject(node: ObjectNode): object {
-    const object = numberArray(node) ?? emptyObject(node);
+    const numbers = numberArray(node);
+    const object = numbers ?? emptyObject(node);
     this.#fills.push(() => {
-      if (node.kind === 'array') {
+      if (node.kind === 'array' && !numbers) {
         const array = object as unknown[];
-        if (array.length === 0) node.items.forEach((item, i) => (array[i] = this.#made(item)));
+        node.items.forEach((item, i) => (array[i] = this.#made(item)));
         array.length = node.items.length;
       } else if (node.kind === 'set') {
         for (const item of node.items) (object as Set<unknown>).add(this.#made(item));
