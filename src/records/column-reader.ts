@@ -1,4 +1,4 @@
-import { evaluate } from '../support/evaluate.ts';
+import { evaluateAs } from '../support/evaluate.ts';
 import { ByteReader, type NumberArrayClass } from './bytes.ts';
 import type { ClassTable } from './class-table.ts';
 import { Kind, TEXT_ENCODINGS, TYPED_ARRAYS } from './column-kinds.ts';
@@ -14,8 +14,8 @@ export class ColumnReader {
   readonly #in: ByteReader;
   readonly #classes: ClassTable;
 
-  constructor(bytes: Uint8Array, classes: ClassTable) {
-    this.#in = new ByteReader(bytes);
+  constructor(bytes: Uint8Array, classes: ClassTable, scratch: Buffer) {
+    this.#in = new ByteReader(bytes, scratch);
     this.#classes = classes;
   }
 
@@ -30,9 +30,9 @@ export class ColumnReader {
       case Kind.uint8:
         return this.#in.raw(count);
       case Kind.int32:
-        return this.#in.array(Int32Array, count);
+        return this.#in.briefArray(Int32Array, count);
       case Kind.float64:
-        return this.#in.array(Float64Array, count);
+        return this.#in.briefArray(Float64Array, count);
       case Kind.string:
         return this.#strings(count);
       case Kind.bigint:
@@ -63,8 +63,7 @@ export class ColumnReader {
   }
 
   #strings(count: number): string[] {
-    const encoding = TEXT_ENCODINGS[this.#in.byte()];
-    const text = this.#in.sized().toString(encoding);
+    const text = this.#in.text(TEXT_ENCODINGS[this.#in.byte()]!);
     const lengths = this.#numbers(count);
     const strings = new Array<string>(count);
     for (let i = 0, start = 0; i < count; i++)
@@ -78,16 +77,20 @@ export class ColumnReader {
 
   #tuples(count: number): unknown[] {
     const fields = Array.from({ length: this.#in.byte() }, () => this.#column(count));
-    const row = `[${fields.map((_, field) => `field${field}[i]`).join()}]`;
-    return rowBuilder(row, fields)(count, fields);
+    const row = (): string => `[${fields.map((_, field) => `field${field}[i]`).join()}]`;
+    return rowBuilder('tuples', row, fields)(count, fields);
   }
 
   #objects(count: number, prototype?: object): unknown[] {
-    const names = JSON.parse(this.#in.sized().toString()) as string[];
+    const json = this.#in.text('utf8');
+    const names = JSON.parse(json) as string[];
     const fields = names.map(() => this.#column(count));
-    const properties = names.map((name, field) => `${JSON.stringify(name)}: field${field}[i]`);
-    const row = `{ ${prototype ? '__proto__: prototype,' : ''} ${properties.join()} }`;
-    return rowBuilder(row, fields)(count, fields, prototype);
+    const row = (): string => {
+      const properties = names.map((name, field) => `${JSON.stringify(name)}: field${field}[i]`);
+      return `{ ${prototype ? '__proto__: prototype,' : ''} ${properties.join()} }`;
+    };
+    const shape = `${prototype ? 'instances' : 'objects'} ${json}`;
+    return rowBuilder(shape, row, fields)(count, fields, prototype);
   }
 
   #lists(count: number): unknown[][] {
@@ -111,19 +114,24 @@ export class ColumnReader {
 /** One for each type of column, so that numbers stay unboxed. */
 function slicerFor(column: Column): Slicer {
   if (Array.isArray(column)) return (items, start, end) => (items as unknown[]).slice(start, end);
-  return evaluate<Slicer>(`(column /* ${column.constructor.name} */, start, end) => {
-    const items = new Array(end - start);
-    for (let i = start; i < end; i++) items[i - start] = column[i];
-    return items;
-  }`);
+  return evaluateAs<Slicer>(
+    `slice ${column.constructor.name}`,
+    () => `(column, start, end) => {
+      const items = new Array(end - start);
+      for (let i = start; i < end; i++) items[i - start] = column[i];
+      return items;
+    }`,
+  );
 }
 
 /** A loop of its own for each shape and set of column types, so that V8 specializes it. */
-function rowBuilder(row: string, fields: readonly Column[]): RowBuilder {
-  const parameters = fields.map((field, i) => `field${i} /* ${field.constructor.name} */`);
-  return evaluate<RowBuilder>(`(count, [${parameters.join()}], prototype) => {
-    const rows = new Array(count);
-    for (let i = 0; i < count; i++) rows[i] = ${row};
-    return rows;
-  }`);
+function rowBuilder(shape: string, row: () => string, fields: readonly Column[]): RowBuilder {
+  return evaluateAs<RowBuilder>(
+    `build ${shape} ${fields.map((field) => field.constructor.name).join()}`,
+    () => `(count, [${fields.map((_, i) => `field${i}`).join()}], prototype) => {
+      const rows = new Array(count);
+      for (let i = 0; i < count; i++) rows[i] = ${row()};
+      return rows;
+    }`,
+  );
 }

@@ -32,20 +32,22 @@ interface Place {
  * serializer. Each method returns false on meeting anything that it could not restore exactly.
  */
 export class ColumnWriter {
-  readonly #out = new ByteWriter();
+  readonly #out: ByteWriter;
   readonly #aliases = new Map<number, AliasCheck>();
   readonly #classes: ClassTable;
 
-  constructor(classes: ClassTable) {
+  /** What it gives may be a view of `scratch`. */
+  constructor(classes: ClassTable, scratch: Buffer) {
+    this.#out = new ByteWriter(scratch);
     this.#classes = classes;
   }
 
-  records(records: Column): Uint8Array[] | undefined {
-    return this.#column(records, { depth: 0, aligned: true }) ? this.#out.pieces : undefined;
+  records(records: Column): Uint8Array | undefined {
+    return this.#column(records, { depth: 0, aligned: true }) ? this.#out.written : undefined;
   }
 
-  pairs(keys: Column, values: Column): Uint8Array[] | undefined {
-    return this.#tuples([keys, values], { depth: 1, aligned: true }) ? this.#out.pieces : undefined;
+  pairs(keys: Column, values: Column): Uint8Array | undefined {
+    return this.#tuples([keys, values], { depth: 1, aligned: true }) ? this.#out.written : undefined;
   }
 
   #column(values: Field, place: Place): boolean {
@@ -90,7 +92,9 @@ export class ColumnWriter {
     }
     const small = whole && bits >>> 8 === 0;
     this.#begin(small ? Kind.uint8 : whole ? Kind.int32 : Kind.float64);
-    this.#out.raw(whole ? new (small ? Uint8Array : Int32Array)(doubles) : doubles);
+    if (small) this.#out.uint8s(doubles);
+    else if (whole) this.#out.int32s(doubles);
+    else this.#out.raw(doubles);
     return true;
   }
 
@@ -104,7 +108,7 @@ export class ColumnWriter {
     const encoding = isAscii ? 'latin1' : text.isWellFormed() ? 'utf8' : 'utf16le';
     this.#begin(Kind.string);
     this.#out.byte(TEXT_ENCODINGS.indexOf(encoding));
-    this.#out.sized(Buffer.from(text, encoding));
+    this.#out.text(text, encoding);
     return this.#numbers(lengths);
   }
 
@@ -151,7 +155,7 @@ export class ColumnWriter {
     if (!fields) return false;
     this.#begin(isInstance ? Kind.instance : Kind.struct);
     if (isInstance) this.#out.uint32(this.#classes.idOf(prototype));
-    this.#out.sized(Buffer.from(JSON.stringify(names)));
+    this.#out.text(JSON.stringify(names), 'utf8');
     return fields.every((field) => this.#column(field, place));
   }
 

@@ -1,10 +1,11 @@
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
-import { asBuffer } from '../store/payload.ts';
+import { asBuffer, joined } from '../store/payload.ts';
 import { FlashoverError } from '../support/errors.ts';
 import type { ClassTable } from './class-table.ts';
 import { ColumnReader } from './column-reader.ts';
 import { ColumnWriter } from './column-writer.ts';
 import { decodeGeneral, encodeGeneral } from './general-codec.ts';
+import { withScratch } from './scratch.ts';
 
 /*
  * Stored records are a run of frames. A frame is a header and a body, all little-endian:
@@ -31,11 +32,13 @@ export function encodeFrame(
   classes: ClassTable,
   compressed = false,
 ): Buffer {
-  const columns = new ColumnWriter(classes).records(records);
-  const body = columns ?? [encodeGeneral(records, classes)];
-  const flags = (columns ? Flag.columns : 0) | (compressed ? Flag.compressed : 0);
-  const stored = compressed ? [deflateRawSync(Buffer.concat(body), { level: 1 })] : body;
-  return withHeader(stored, flags, records.length);
+  return withScratch((scratch) => {
+    const columns = new ColumnWriter(classes, scratch).records(records);
+    const body = columns ?? encodeGeneral(records, classes);
+    const flags = (columns ? Flag.columns : 0) | (compressed ? Flag.compressed : 0);
+    const stored = compressed ? deflateRawSync(body, { level: 1 }) : body;
+    return withHeader(stored, flags, records.length);
+  });
 }
 
 /** As `encodeFrame` on the pairs, without making them. */
@@ -44,15 +47,17 @@ export function encodePairFrame(
   values: readonly unknown[],
   classes: ClassTable,
 ): Buffer {
-  const columns = new ColumnWriter(classes).pairs(keys, values);
-  if (columns) return withHeader(columns, Flag.columns, keys.length);
-  const pairs = keys.map((key, i) => [key, values[i]]);
-  return withHeader([encodeGeneral(pairs, classes)], 0, keys.length);
+  return withScratch((scratch) => {
+    const columns = new ColumnWriter(classes, scratch).pairs(keys, values);
+    if (columns) return withHeader(columns, Flag.columns, keys.length);
+    const pairs = keys.map((key, i) => [key, values[i]]);
+    return withHeader(encodeGeneral(pairs, classes), 0, keys.length);
+  });
 }
 
 /** A frame with no records, which holds a number in the place of their count. */
 export function labelFrame(label: number): Buffer {
-  return withHeader([], Flag.label, label);
+  return withHeader(new Uint8Array(), Flag.label, label);
 }
 
 export function labelOf(frame: Buffer): number | undefined {
@@ -61,7 +66,7 @@ export function labelOf(frame: Buffer): number | undefined {
 
 /** A frame whose body is other frames, compressed together. Only shuffles hold these. */
 export function packFrame(body: Uint8Array): Buffer {
-  return withHeader([body], Flag.pack, 0);
+  return withHeader(body, Flag.pack, 0);
 }
 
 export function packedIn(frame: Buffer): Buffer | undefined {
@@ -73,9 +78,9 @@ export function decodeFrame(frame: Buffer, classes: ClassTable): unknown[] {
   const flags = frame[At.flags]!;
   const stored = frame.subarray(At.body);
   const body = flags & Flag.compressed ? inflateRawSync(stored) : stored;
-  return flags & Flag.columns
-    ? new ColumnReader(body, classes).records(frame.readUInt32LE(At.count))
-    : decodeGeneral(body, classes);
+  if (!(flags & Flag.columns)) return decodeGeneral(body, classes);
+  const count = frame.readUInt32LE(At.count);
+  return withScratch((scratch) => new ColumnReader(body, classes, scratch).records(count));
 }
 
 /** Cuts a run of bytes, arriving in chunks of any size, into frames, and checks each. */
@@ -84,15 +89,19 @@ export function* splitFrames(chunks: Iterable<Uint8Array>): Generator<Buffer> {
   let heldLength = 0;
   let needed: number = At.body;
   for (const chunk of chunks) {
-    held.push(chunk);
-    if ((heldLength += chunk.length) < needed) continue;
-    let rest = held.length === 1 ? asBuffer(chunk) : Buffer.concat(held);
-    while (rest.length >= (needed = frameLength(rest))) {
-      yield verified(rest.subarray(0, needed));
-      rest = rest.subarray(needed);
+    for (let rest = asBuffer(chunk); rest.length > 0; ) {
+      if (heldLength === 0) needed = frameLength(rest);
+      // Only a frame that straddles chunks is copied.
+      const piece = rest.subarray(0, needed - heldLength);
+      rest = rest.subarray(piece.length);
+      held.push(piece);
+      if ((heldLength += piece.length) < needed) continue;
+      const bytes = joined(held);
+      if (heldLength < (needed = frameLength(bytes))) continue;
+      yield verified(bytes);
+      held = [];
+      heldLength = 0;
     }
-    held = rest.length > 0 ? [rest] : [];
-    heldLength = rest.length;
   }
   if (heldLength > 0) throw new DamagedDataError('they end early');
 }
@@ -109,8 +118,8 @@ function verified(frame: Buffer): Buffer {
   throw new DamagedDataError('a checksum does not match');
 }
 
-function withHeader(body: readonly Uint8Array[], flags: number, count: number): Buffer {
-  const frame = Buffer.concat([BLANK_HEADER, ...body]);
+function withHeader(body: Uint8Array, flags: number, count: number): Buffer {
+  const frame = Buffer.concat([BLANK_HEADER, body]);
   frame[0] = VERSION;
   frame[At.flags] = flags;
   frame.writeUInt32LE(count, At.count);

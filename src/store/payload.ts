@@ -26,3 +26,8 @@ export function inlineBytes({ base64 }: InlinePayload): Buffer {
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
+
+/** As `Buffer.concat`, but a lone piece is not copied. */
+export function joined(pieces: readonly Uint8Array[]): Buffer {
+  return pieces.length === 1 ? asBuffer(pieces[0]!) : Buffer.concat(pieces);
+}

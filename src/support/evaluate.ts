@@ -7,14 +7,19 @@ const remembered = new Map<string, unknown>();
  * again, so a generated function keeps what V8 has learnt about it from one task to the next.
  */
 export function evaluate<T>(expression: string): T {
-  return evaluateAs(expression, () => expression);
+  return recall(expression, () => expression);
 }
 
-/** As `evaluate`, where a short name can stand for the text and spare the time to write it. */
+/** As `evaluate`, where a short name stands for the text and spares the time to write it. */
 export function evaluateAs<T>(name: string, expression: () => string): T {
-  if (!remembered.has(name)) {
+  // V8 shares what it learns between equal texts, so each name must have a text of its own.
+  return recall(name, () => `${JSON.stringify(name)}, ${expression()}`);
+}
+
+function recall<T>(key: string, source: () => string): T {
+  if (!remembered.has(key)) {
     if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-    remembered.set(name, (0, eval)(expression()));
+    remembered.set(key, (0, eval)(source()));
   }
-  return remembered.get(name) as T;
+  return remembered.get(key) as T;
 }

@@ -1,6 +1,8 @@
 /** Past this length, the call into V8's runtime no longer weighs much. */
 const MAX_TEXT_LENGTH = 4096;
 
+const ends = new Int32Array(MAX_TEXT_LENGTH + 1);
+
 /**
  * Gives this thread a `String.prototype.split` with the same results, sooner. V8's own leaves compiled
  * code for each call, which takes over half of the time of a job that parses delimited text.
@@ -22,12 +24,17 @@ export function installFastSplit(): void {
   Object.assign(String.prototype, methods);
 }
 
+/** The ends come first, so that the array is made once and never grows. */
 function cut(text: string, separator: string): string[] {
-  const pieces: string[] = [];
-  let start = 0;
-  for (let end; (end = text.indexOf(separator, start)) >= 0; start = end + separator.length) {
-    pieces.push(text.slice(start, end));
+  let count = 0;
+  for (let end, start = 0; (end = text.indexOf(separator, start)) >= 0; ) {
+    ends[count++] = end;
+    start = end + separator.length;
   }
-  pieces.push(text.slice(start));
+  ends[count++] = text.length;
+  const pieces = new Array<string>(count);
+  for (let i = 0, start = 0; i < count; start = ends[i++]! + separator.length) {
+    pieces[i] = text.slice(start, ends[i]);
+  }
   return pieces;
 }

@@ -1,3 +1,4 @@
+import { joined } from '../../store/payload.ts';
 import { MAX_RECORD_BYTES } from '../limits.ts';
 import type { Charset } from './charsets.ts';
 import { CR, LF, type Stretch } from './line-edges.ts';
@@ -38,21 +39,20 @@ export class Pieces {
 
   *push({ bytes, offset }: Stretch): Generator<Stretch> {
     this.#offset = offset - this.#heldBytes;
-    for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
-      const piece = bytes.subarray(start, start + PIECE_BYTES);
-      const cut = this.#findCut(piece);
-      if (cut > 0) {
-        this.#held.push(piece.subarray(0, cut));
-        yield* this.end();
-      }
-      this.#held.push(piece.subarray(cut));
-      if ((this.#heldBytes += piece.length - cut) > MAX_RECORD_BYTES) throw this.#tooLong();
+    for (let start = 0; start < bytes.length; ) {
+      const window = bytes.subarray(start, start + PIECE_BYTES);
+      const cut = this.#findCut(window);
+      const taken = cut > 0 ? window.subarray(0, cut) : window;
+      this.#held.push(taken);
+      start += taken.length;
+      if (cut > 0) yield* this.end();
+      else if ((this.#heldBytes += taken.length) > MAX_RECORD_BYTES) throw this.#tooLong();
     }
   }
 
   /** Gives what is held. */
   *end(): Generator<Stretch> {
-    const piece = { bytes: Buffer.concat(this.#held), offset: this.#offset };
+    const piece = { bytes: joined(this.#held), offset: this.#offset };
     this.#held = [];
     this.#heldBytes = 0;
     this.#offset += piece.bytes.length;
