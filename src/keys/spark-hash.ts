@@ -16,7 +16,7 @@ export function hashPartition(key: unknown, partitionCount: number): number {
 }
 
 /** The JVM's `hashCode` of the matching Scala value. Equal keys have equal hashes. */
-function sparkHash(key: unknown): number {
+export function sparkHash(key: unknown): number {
   if (typeof key === 'string') return stringHash(key);
   if (typeof key === 'number') return numberHash(key);
   if (typeof key === 'boolean') return key ? 1231 : 1237;

@@ -4,6 +4,7 @@ import type { Comparator } from '../keys/order.ts';
 import { combineByKey, firstByKey } from '../operators/by-key.ts';
 import type { Operator } from '../operators/flow.ts';
 import { join, leftOf } from '../operators/joins.ts';
+import { partialReduce } from '../operators/partial-reduce.ts';
 import { roundRobin } from '../operators/positional.ts';
 import { identity, keyOf, pairedWith, valueOf } from '../operators/record-wise.ts';
 import { sortByKey } from '../operators/sorting.ts';
@@ -20,7 +21,7 @@ export function inPlace(parents: readonly Lineage[], operator: KeyOperator): Lin
   return operate(parents, operator, { keepsKeys: true });
 }
 
-/** Combines within each partition first, so that only one record of a key leaves it. */
+/** Combines within each partition first, so that fewer records leave it. */
 export function combineTwice(
   pairs: Lineage,
   beforeShuffle: KeyOperator,
@@ -61,7 +62,8 @@ export function distinct(parent: Lineage, wanted: number | undefined): Lineage {
     const count = wanted ?? partitionCount;
     return partitioner && count === partitionCount ? partitioner : new HashPartitioner(count);
   };
-  const firsts = combineTwice(asKeys(parent), recipe(firstByKey), recipe(firstByKey), placing);
+  const fewer = recipe(partialReduce, identity);
+  const firsts = combineTwice(asKeys(parent), fewer, recipe(firstByKey), placing);
   return placedLike(step('map', firsts, keyOf), firsts, (partitioner) =>
     partitioner instanceof WholePairPartitioner ? partitioner.inner : undefined,
   );

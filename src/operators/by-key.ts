@@ -4,6 +4,7 @@ import { asPair, type Pair } from '../records/pair.ts';
 import { Aggregator } from './aggregator.ts';
 import { expand, unary, type Operator } from './flow.ts';
 import { inPairBatches } from './pair-batches.ts';
+import { identity } from './record-wise.ts';
 
 /** One pair for each key, in the order in which the keys were first seen. */
 export function combineByKey<V, C>(
@@ -32,10 +33,7 @@ export function groupByKey(): Operator {
 }
 
 export function firstByKey(): Operator {
-  return combineByKey(
-    (value) => value,
-    (first) => first,
-  );
+  return combineByKey(identity, identity);
 }
 
 export function cogroup(): Operator {

@@ -7,23 +7,34 @@ export type TakePairs<V = unknown> = (keys: unknown[], values: V[], count: numbe
 
 const BLANKS: readonly unknown[] = Array.from({ length: KEY_BATCH });
 
-/** Hands an input's pairs over as keys and values, as many at a time as a key table takes. */
-export function* inPairBatches<V>(input: Input, take: TakePairs<V>): Generator<Wait, void> {
+/** Hands pairs over as keys and values, as many at a time as a key table takes. */
+export function pairBatcher<V>(take: TakePairs<V>): {
+  readonly add: (record: unknown) => void;
+  readonly flush: () => void;
+} {
   let keys = BLANKS.slice();
   let values = BLANKS.slice() as V[];
   let count = 0;
-  yield* input.into((record) => {
-    const pair = asPair(record);
-    keys[count] = pair[0];
-    values[count] = pair[1] as V;
-    if (++count < KEY_BATCH) return;
-    take(keys, values, KEY_BATCH);
+  const flush = (): void => {
+    take(keys, values, count);
     // Storing into an array that has grown old would make the collector note each store.
     keys = BLANKS.slice();
     values = BLANKS.slice() as V[];
     count = 0;
-  });
-  take(keys, values, count);
+  };
+  const add = (record: unknown): void => {
+    const pair = asPair(record);
+    keys[count] = pair[0];
+    values[count] = pair[1] as V;
+    if (++count === KEY_BATCH) flush();
+  };
+  return { add, flush };
+}
+
+export function* inPairBatches<V>(input: Input, take: TakePairs<V>): Generator<Wait, void> {
+  const { add, flush } = pairBatcher(take);
+  yield* input.into(add);
+  flush();
 }
 
 /** Cuts records into batches for a key table, and gives each with its records' keys. */

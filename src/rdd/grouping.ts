@@ -7,6 +7,7 @@ import { aggregateByKey, combineByKey, groupByKey } from '../operators/by-key.ts
 import { addToSketch, emptySketch, estimateDistinct } from '../operators/distinct-sketch.ts';
 import { mergeSketches, type Sketch } from '../operators/distinct-sketch.ts';
 import type { Operator } from '../operators/flow.ts';
+import { partialReduce } from '../operators/partial-reduce.ts';
 import type { Pair } from '../records/pair.ts';
 import { demand, flag, syncFunction } from '../support/arguments.ts';
 import type { Folded, Growable, Merged, Tupled } from '../support/inference.ts';
@@ -60,7 +61,7 @@ export abstract class GroupingRDD<T> extends ArrangingRDD<T> {
     combine: (a: unknown, b: unknown) => unknown,
     partitions?: Partitions<never>,
   ): unknown {
-    const first = merging(syncFunction('reduceByKey', combine));
+    const first = recipe(partialReduce, syncFunction('reduceByKey', combine));
     return this.derive('reduceByKey', this.combined(first, combine, partitions));
   }
 

@@ -39,7 +39,13 @@ export function fuse(source: Flow, steps: readonly LoadedStep[], sink?: Sink): F
 function runLoop(source: Flow, steps: readonly LoadedStep[], sink: Sink | undefined): Flow {
   if (steps.some((step) => step.op === 'limit' && step.count <= 0)) return [];
   const operands = steps.map((step) => (step.op === 'limit' ? step.count : step.fn));
-  return evaluate<Loop>(loopSource(steps, operands, sink))(source, helpers, operands, sink);
+  const loop = evaluate<Loop>(loopSource(steps, operands, sink));
+  return loop(relayed(source), helpers, operands, sink);
+}
+
+/** Each task's own generators have a new shape, on meeting which V8 would compile the loop again. */
+function* relayed(source: Flow): Flow {
+  yield* source;
 }
 
 function loopSource(

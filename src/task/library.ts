@@ -6,6 +6,7 @@ import * as byKey from '../operators/by-key.ts';
 import * as distinctSketch from '../operators/distinct-sketch.ts';
 import * as joins from '../operators/joins.ts';
 import * as numeric from '../operators/numeric.ts';
+import { partialReduce } from '../operators/partial-reduce.ts';
 import * as partitionWise from '../operators/partition-wise.ts';
 import { pipe } from '../formats/text/pipe.ts';
 import * as positional from '../operators/positional.ts';
@@ -36,6 +37,7 @@ export const library: Library = {
   ...broadcast,
   ...partitioner,
   ...errors,
+  partialReduce,
   pipe,
   rangePartition,
   sortByKey,

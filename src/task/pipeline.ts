@@ -77,6 +77,7 @@ function inputOf(source: () => Flow, mayWait = false, steps: readonly LoadedStep
   return {
     mayWait,
     batches: () => (steps.length === 0 ? source() : fuse(source(), steps)),
+    through: (fn) => fuse(source(), [...steps, { op: 'map', fn }, { op: 'filter', fn: Boolean }]),
     into: (sink) => fuse(source(), steps, sink) as Iterable<Wait, void>,
   };
 }
