@@ -95,9 +95,8 @@ export class BlockWriter {
     const { folder, name, firstReducer: base, step } = this.#target;
     const run = this.#run === 0 ? '' : `-${this.#run}`;
     const key = `${folder}/reducers-${base + first}-${base + last}/${name}${run}`;
-    const bytes = Buffer.concat(content.frames);
     const earlierWrite = this.#lastWrite;
-    this.#lastWrite = this.#store.put(key, bytes);
+    this.#lastWrite = this.#store.put(key, content.frames);
     earlierWrite?.();
     const { ends } = content;
     this.#objects.push({ key, firstReducer: base + first, ends, ...(step > 1 && { step }) });

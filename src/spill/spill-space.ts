@@ -80,7 +80,7 @@ export class SpillSpace {
     const path = join(folder(), name);
     if (writeIfRoom(folder(), path, bytes)) return { path };
     const address = `${keyPrefix}.${name}`;
-    store.put(address, bytes)();
+    store.put(address, [bytes])();
     return { address };
   }
 }

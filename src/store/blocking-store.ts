@@ -7,15 +7,15 @@ export type Pending<T> = () => T;
 /** The stores as a task's thread sees them: it starts work, computes on, and blocks when it must. */
 export interface BlockingStore {
   get(address: Address, options: ReadOptions): Pending<Uint8Array>;
-  /** The bytes are given away: the caller must not touch them again. */
-  put(address: Address, bytes: Uint8Array): Pending<void>;
+  /** Writes the pieces end to end. */
+  put(address: Address, pieces: readonly Uint8Array[]): Pending<void>;
   upload(address: Address): BlockingUpload;
   /** Both addresses are in one store. */
   move(from: Address, to: Address): Pending<void>;
 }
 
 export interface BlockingUpload {
-  write(bytes: Uint8Array): Pending<void>;
+  write(pieces: readonly Uint8Array[]): Pending<void>;
   complete(): Pending<void>;
 }
 
@@ -48,7 +48,7 @@ export class ObjectWriter {
   }
 
   close(): void {
-    if (!this.#upload) return this.#store.put(this.#address, this.withdraw())();
+    if (!this.#upload) return this.#store.put(this.#address, this.#held.splice(0))();
     this.#send();
     this.#lastWrite?.();
     this.#upload.complete()();
@@ -57,7 +57,7 @@ export class ObjectWriter {
   #send(): void {
     this.#upload ??= this.#store.upload(this.#address);
     this.#lastWrite?.();
-    this.#lastWrite = this.#upload.write(this.withdraw());
+    this.#lastWrite = this.#upload.write(this.#held.splice(0));
     this.#sent = this.size;
   }
 }

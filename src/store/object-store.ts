@@ -2,7 +2,8 @@ import { FileError } from '../support/errors.ts';
 
 /**
  * Named, immutable runs of bytes: a folder on disk or an S3 bucket. Keys are paths with `/`
- * between their parts. A folder is named without a closing slash, and `''` is the root.
+ * between their parts. A folder is named without a closing slash, and `''` is the root. Bytes to
+ * be written may lie in shared memory, which the caller may use again once the write has ended.
  */
 export interface ObjectStore {
   /** Reads an object, or a range of it. A range that passes the end is cut short there. */

@@ -31,3 +31,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 export function joined(pieces: readonly Uint8Array[]): Buffer {
   return pieces.length === 1 ? asBuffer(pieces[0]!) : Buffer.concat(pieces);
 }
+
+export function totalLength(pieces: readonly Uint8Array[]): number {
+  return pieces.reduce((total, { length }) => total + length, 0);
+}

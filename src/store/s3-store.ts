@@ -10,6 +10,7 @@ import { FileError } from '../support/errors.ts';
 import {
   ObjectChangedError,
   ObjectMissingError,
+  uploadWhole,
   type Listing,
   type ObjectInfo,
   type ObjectStore,
@@ -63,17 +64,12 @@ export class S3Store implements ObjectStore {
   put(key: string, bytes: Uint8Array): Promise<void> {
     return this.#about(key, async (object) => {
       if (bytes.length <= MAX_SINGLE_PUT_BYTES) {
-        await this.#client.send(new PutObjectCommand({ ...object, Body: bytes }));
+        // The SDK cannot sign shared memory.
+        const Body = bytes.buffer instanceof ArrayBuffer ? bytes : Buffer.from(bytes);
+        await this.#client.send(new PutObjectCommand({ ...object, Body }));
         return;
       }
-      const upload = new S3Upload(this.#client, object);
-      try {
-        await upload.write(bytes);
-        await upload.complete();
-      } catch (error) {
-        await upload.abort();
-        throw error;
-      }
+      await uploadWhole(new S3Upload(this.#client, object), bytes);
     });
   }
 

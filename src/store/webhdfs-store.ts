@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { FileError } from '../support/errors.ts';
 import { childKey, ObjectChangedError, ObjectMissingError, uploadWhole } from './object-store.ts';
 import type { Listing, ObjectInfo, ObjectStore, ReadOptions, Upload } from './object-store.ts';
+import { totalLength } from './payload.ts';
 import type { FileSystem } from './storage.ts';
 import { WebHdfsClient } from './webhdfs-client.ts';
 
@@ -62,7 +63,7 @@ class WebHdfsStore implements ObjectStore {
     return Promise.resolve({
       async write(bytes) {
         held.push(Buffer.from(bytes));
-        if (held.reduce((sum, { length }) => sum + length, 0) >= APPEND_BYTES) await send();
+        if (totalLength(held) >= APPEND_BYTES) await send();
       },
       complete: async () => {
         if (!exists || held.length > 0) await send();

@@ -11,12 +11,14 @@ import {
   type ThreadMessage,
   type ThreadSetup,
 } from './host-protocol.ts';
+import { Outbox } from './outbox.ts';
 
 /** The thread's line to its host, which does all I/O while the thread computes. */
 export class HostLine implements BlockingStore, Commands {
   readonly #setup: ThreadSetup;
   /** The calls of the running task, with their replies once those have come. */
   readonly #open = new Map<number, HostReply | undefined>();
+  readonly #outbox = new Outbox();
   #nextId = 0;
 
   constructor(setup: ThreadSetup) {
@@ -27,14 +29,14 @@ export class HostLine implements BlockingStore, Commands {
     return this.#call('get', address, options);
   }
 
-  put(address: Address, bytes: Uint8Array): Pending<void> {
-    return this.#call('put', address, bytes);
+  put(address: Address, pieces: readonly Uint8Array[]): Pending<void> {
+    return this.#write(pieces, (bytes) => this.#call('put', address, bytes));
   }
 
   upload(address: Address): BlockingUpload {
     const id = this.#call('startUpload', address)();
     return {
-      write: (bytes) => this.#call('write', id, bytes),
+      write: (pieces) => this.#write(pieces, (bytes) => this.#call('write', id, bytes)),
       complete: () => this.#call('complete', id),
     };
   }
@@ -55,6 +57,15 @@ export class HostLine implements BlockingStore, Commands {
   /** Drops what was read ahead and never used. */
   forgetCalls(): void {
     this.#open.clear();
+  }
+
+  #write(pieces: readonly Uint8Array[], start: (bytes: Uint8Array) => Pending<void>): Pending<void> {
+    const bytes = this.#outbox.pack(pieces);
+    const written = start(bytes);
+    return () => {
+      written();
+      this.#outbox.release(bytes);
+    };
   }
 
   #call<S extends keyof HostServices>(

@@ -49,9 +49,10 @@ export interface HostReply {
 export function movable(values: readonly unknown[]): ArrayBuffer[] {
   return values.flatMap((value) =>
     value instanceof Uint8Array &&
+    value.buffer instanceof ArrayBuffer &&
     value.length > Buffer.poolSize &&
     value.length === value.buffer.byteLength
-      ? [value.buffer as ArrayBuffer]
+      ? [value.buffer]
       : [],
   );
 }

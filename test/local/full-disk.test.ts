@@ -12,7 +12,7 @@ test('spills go to the store once the disk is full, and come back whole', () => 
   const folder = tempFolder();
   const objects = new Map();
   const store = {
-    put: (key, bytes) => (objects.set(key, bytes), () => {}),
+    put: (key, pieces) => (objects.set(key, Buffer.concat(pieces)), () => {}),
     get:
       (key, { range }) =>
       () =>

@@ -18,8 +18,8 @@ export function compute(request, { scratch, files, tasksMayMove }) {
   }
   const store = {
     get: (address, options) => call('get', address, options),
-    put(address, bytes) {
-      call('put', address, bytes)();
+    put(address, pieces) {
+      call('put', address, Buffer.concat(pieces))();
       return () => {};
     },
     move(from, to) {

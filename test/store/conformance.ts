@@ -84,6 +84,18 @@ export function objectStoreConformance(open) {
     expect(await store.stat('')).toBeUndefined();
   });
 
+  test('writes from shared memory, which may then be used again', async () => {
+    const bytes = randomBytes(MiB);
+    const shared = new Uint8Array(new SharedArrayBuffer(2 * MiB), 0, MiB);
+    shared.set(bytes);
+    await store.put(at('put'), shared);
+    const upload = await store.upload(at('uploaded'));
+    await upload.write(shared);
+    shared.fill(0);
+    await upload.complete();
+    for (const name of ['put', 'uploaded']) expect(bytes.equals(await store.get(at(name)))).toBe(true);
+  });
+
   test.each([0, 3, 16 * MiB, 35 * MiB])(
     'shows an upload of %i bytes once complete',
     async (size) => {
