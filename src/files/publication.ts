@@ -53,9 +53,7 @@ export async function finishPublishing(
   if (await helper?.(left.map((file) => moveOf(root + key, file)))) {
     left = await stillStaged(folder, left);
   }
-  await mapConcurrently(left, MAX_S3_SOCKETS, (file) =>
-    moveIntoPlace(store, moveOf(key, file)),
-  );
+  await mapConcurrently(left, MAX_S3_SOCKETS, (file) => moveIntoPlace(store, moveOf(key, file)));
   await store.removeFolder(`${key}/${STAGING}`);
   await store.put(`${key}/${SUCCESS}`, new Uint8Array());
   await store.remove(`${key}/${PUBLISHING}`);

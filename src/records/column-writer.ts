@@ -47,7 +47,9 @@ export class ColumnWriter {
   }
 
   pairs(keys: Column, values: Column): Uint8Array | undefined {
-    return this.#tuples([keys, values], { depth: 1, aligned: true }) ? this.#out.written : undefined;
+    return this.#tuples([keys, values], { depth: 1, aligned: true })
+      ? this.#out.written
+      : undefined;
   }
 
   #column(values: Field, place: Place): boolean {

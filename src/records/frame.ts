@@ -89,7 +89,7 @@ export function* splitFrames(chunks: Iterable<Uint8Array>): Generator<Buffer> {
   let heldLength = 0;
   let needed: number = At.body;
   for (const chunk of chunks) {
-    for (let rest = asBuffer(chunk); rest.length > 0; ) {
+    for (let rest = asBuffer(chunk); rest.length > 0;) {
       if (heldLength === 0) needed = frameLength(rest);
       // Only a frame that straddles chunks is copied.
       const piece = rest.subarray(0, needed - heldLength);

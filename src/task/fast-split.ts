@@ -27,7 +27,7 @@ export function installFastSplit(): void {
 /** The ends come first, so that the array is made once and never grows. */
 function cut(text: string, separator: string): string[] {
   let count = 0;
-  for (let end, start = 0; (end = text.indexOf(separator, start)) >= 0; ) {
+  for (let end, start = 0; (end = text.indexOf(separator, start)) >= 0;) {
     ends[count++] = end;
     start = end + separator.length;
   }

@@ -59,7 +59,10 @@ export class HostLine implements BlockingStore, Commands {
     this.#open.clear();
   }
 
-  #write(pieces: readonly Uint8Array[], start: (bytes: Uint8Array) => Pending<void>): Pending<void> {
+  #write(
+    pieces: readonly Uint8Array[],
+    start: (bytes: Uint8Array) => Pending<void>,
+  ): Pending<void> {
     const bytes = this.#outbox.pack(pieces);
     const written = start(bytes);
     return () => {

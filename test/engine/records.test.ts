@@ -1,5 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ClassRegistry } from '../../src/closures/class-registry.ts';
+import { encodeRecords } from '../../src/records/codec.ts';
+import { decodeFrame, splitFrames } from '../../src/records/frame.ts';
 import { check } from '../support/arbitraries.ts';
 import { sharedContext } from '../support/context.ts';
 import { upTo } from '../support/values.ts';
@@ -112,4 +115,21 @@ test('instances keep their class at any depth, and errors their message', async 
     Buffer.from('b'),
   ];
   expect(await roundTrip(records)).toStrictEqual(records);
+});
+
+test('stored records may arrive in chunks of any size', () => {
+  const records = upTo(1, 100).map((n) => [n, 'x'.repeat(n)]);
+  const classes = new ClassRegistry();
+  const bytes = encodeRecords(records, classes);
+  return check([fc.array(fc.nat(bytes.length), { maxLength: 2000, size: 'max' })], (cuts) => {
+    const edges = [0, ...cuts.sort((a, b) => a - b), bytes.length];
+    const chunks = edges.slice(1).map((end, i) => bytes.subarray(edges[i], end));
+    const frames = [...splitFrames(chunks)];
+    expect(frames.flatMap((frame) => decodeFrame(frame, classes))).toEqual(records);
+  });
+});
+
+test('a record larger than the usual frame is kept', async () => {
+  const records = [upTo(1, 200_000), upTo(1, 100_000).map((n) => n / 3), 'é'.repeat(2 ** 20)];
+  expect(JSON.stringify(await roundTrip(records))).toBe(JSON.stringify(records));
 });

@@ -14,6 +14,15 @@ function eventsOf(context, type) {
   return events;
 }
 
+test('a worker fetches a broadcast once, however many tasks read it', async () => {
+  const context = ownContext();
+  const ended = eventsOf(context, 'attempt-ended');
+  const shared = context.broadcast(new Uint8Array(2 ** 20).fill(3));
+  const read = context.range(0, 40, 1, 40).map((n) => shared.value[n]);
+  expect([await read.sum(), await read.max()]).toEqual([120, 3]);
+  expect(ended.reduce((gets, { metrics }) => gets + metrics.requests.get, 0)).toBe(2);
+});
+
 describe('long and wide lineages', () => {
   test('a chain of 10,000 maps', async () => {
     const chain = repeat(10_000, sc.range(0, 2), (rdd, n) => rdd.map((x) => x + n));

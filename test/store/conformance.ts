@@ -93,7 +93,8 @@ export function objectStoreConformance(open) {
     await upload.write(shared);
     shared.fill(0);
     await upload.complete();
-    for (const name of ['put', 'uploaded']) expect(bytes.equals(await store.get(at(name)))).toBe(true);
+    for (const name of ['put', 'uploaded'])
+      expect(bytes.equals(await store.get(at(name)))).toBe(true);
   });
 
   test.each([0, 3, 16 * MiB, 35 * MiB])(

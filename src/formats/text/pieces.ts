@@ -39,7 +39,7 @@ export class Pieces {
 
   *push({ bytes, offset }: Stretch): Generator<Stretch> {
     this.#offset = offset - this.#heldBytes;
-    for (let start = 0; start < bytes.length; ) {
+    for (let start = 0; start < bytes.length;) {
       const window = bytes.subarray(start, start + PIECE_BYTES);
       const cut = this.#findCut(window);
       const taken = cut > 0 ? window.subarray(0, cut) : window;
