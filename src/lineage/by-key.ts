@@ -6,7 +6,7 @@ import type { Operator } from '../operators/flow.ts';
 import { join, leftOf } from '../operators/joins.ts';
 import { partialReduce } from '../operators/partial-reduce.ts';
 import { roundRobin } from '../operators/positional.ts';
-import { identity, keyOf, pairedWith, valueOf } from '../operators/record-wise.ts';
+import { identity, keepFirst, keyOf, pairedWith, valueOf } from '../operators/record-wise.ts';
 import { sortByKey } from '../operators/sorting.ts';
 import { HashPartitioner, placeAlike, WholePairPartitioner } from '../shared/partitioner.ts';
 import { coPartition, exchange, withBounds, type Placing } from './exchange.ts';
@@ -62,7 +62,7 @@ export function distinct(parent: Lineage, wanted: number | undefined): Lineage {
     const count = wanted ?? partitionCount;
     return partitioner && count === partitionCount ? partitioner : new HashPartitioner(count);
   };
-  const fewer = recipe(partialReduce, identity);
+  const fewer = recipe(partialReduce, keepFirst);
   const firsts = combineTwice(asKeys(parent), fewer, recipe(firstByKey), placing);
   return placedLike(step('map', firsts, keyOf), firsts, (partitioner) =>
     partitioner instanceof WholePairPartitioner ? partitioner.inner : undefined,

@@ -4,7 +4,7 @@ import { asPair, type Pair } from '../records/pair.ts';
 import { Aggregator } from './aggregator.ts';
 import { expand, unary, type Operator } from './flow.ts';
 import { inPairBatches } from './pair-batches.ts';
-import { identity } from './record-wise.ts';
+import { identity, keepFirst } from './record-wise.ts';
 
 /** One pair for each key, in the order in which the keys were first seen. */
 export function combineByKey<V, C>(
@@ -33,7 +33,7 @@ export function groupByKey(): Operator {
 }
 
 export function firstByKey(): Operator {
-  return combineByKey(identity, identity);
+  return combineByKey(identity, keepFirst);
 }
 
 export function cogroup(): Operator {

@@ -24,10 +24,10 @@ export interface Input<T = unknown> {
   /** Whether an async function is known to come before. */
   readonly mayWait: boolean;
   batches(): Flow<T>;
-  /** As `into`, but whatever object `sieve` returns flows on. */
-  through(sieve: (record: T) => object | undefined): Flow;
   /** Gives every record to `sink` from inside the loop that makes it, with no batch between. */
   into(sink: (record: T) => void): Iterable<Wait, void>;
+  /** As `into`, but whatever object `sieve` returns flows on. */
+  through(sieve: (record: T) => object | undefined): Flow;
 }
 
 export interface OperatorContext extends SpillContext {

@@ -6,6 +6,11 @@ export function identity<T>(record: T): T {
   return record;
 }
 
+/** A reducer that drops each later value. */
+export function keepFirst<T>(first: T): T {
+  return first;
+}
+
 export function keyOf(record: unknown): unknown {
   return asPair(record)[0];
 }
