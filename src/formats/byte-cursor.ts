@@ -1,3 +1,4 @@
+import { joined } from '../store/payload.ts';
 import { checkedLength } from './limits.ts';
 
 /** Reads through chunks of any size as if they were one run of bytes. Numbers are big-endian. */
@@ -68,7 +69,7 @@ export class ByteCursor {
       held += next.value.length;
     }
     this.#base = this.position;
-    this.#bytes = parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+    this.#bytes = joined(parts);
     this.#at = 0;
     return held >= length;
   }

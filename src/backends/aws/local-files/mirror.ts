@@ -1,4 +1,5 @@
 import type { ByteRange, ObjectInfo, ObjectStore } from '../../../store/object-store.ts';
+import { joined } from '../../../store/payload.ts';
 import type { FileSystem } from '../../../store/storage.ts';
 import { FileError } from '../../../support/errors.ts';
 import { inputKey, PIECE_BYTES, writtenPrefix } from './keys.ts';
@@ -30,7 +31,7 @@ export function mirroredFiles(bucket: ObjectStore, appId: string): FileSystem {
       at += bytes.length;
       isWhole = bytes.length === range.end - range.start;
     }
-    return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+    return joined(parts);
   }
 
   const mirror: ObjectStore = {
