@@ -1,7 +1,8 @@
 import { OutputFolder } from '../data/files/output-folder.ts';
 import type { MoveHelper, StagedFile } from '../data/files/publication.ts';
 import type { Journal, OutputPhase } from '../protocol/plan/journal.ts';
-import type { Address, Storage } from '../base/store/storage.ts';
+import type { Storage } from '../base/store/storage.ts';
+import type { SaveTarget } from '../protocol/plan/save.ts';
 
 /**
  * A job's output folder. Each phase of the save is committed to the journal before the work that
@@ -18,12 +19,13 @@ export class JobOutput {
     this.#wasPublishing = wasPublishing;
   }
 
+  /** Gives nothing for a job that saves no files. */
   static async open(
     storage: Storage,
-    address: Address,
-    overwrite: boolean | undefined,
+    { outputFolder: address, overwrite }: SaveTarget,
     journal: Journal | undefined,
-  ): Promise<JobOutput> {
+  ): Promise<JobOutput | undefined> {
+    if (address === undefined) return undefined;
     const phase = journal?.past.findLast((entry) => entry.kind === 'output')?.step;
     const folder = phase
       ? await OutputFolder.reopen(storage, address)

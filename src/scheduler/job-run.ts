@@ -106,14 +106,11 @@ export class JobRun {
   }
 
   async #outcome(): Promise<JobOutcome> {
-    const { outputFolder, overwrite } = this.#job;
-    const output =
-      outputFolder &&
-      (await JobOutput.open(this.#ports.storage, outputFolder, overwrite, this.#journal));
+    const output = await JobOutput.open(this.#ports.storage, this.#job, this.#journal);
     try {
-      return await this.#succeed(output || undefined);
+      return await this.#succeed(output);
     } catch (error) {
-      if (output) await output.abandon();
+      await output?.abandon();
       if (error instanceof AttemptsExhaustedError) return error.failure;
       throw error;
     }

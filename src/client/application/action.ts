@@ -9,14 +9,15 @@
  * The middle phases may need jobs of their own, which come back here and use the same copy.
  */
 import type { Payload } from '../../base/store/payload.ts';
-import type { Address } from '../../base/store/storage.ts';
 import { indices, parentsFirst } from '../../base/support/collections.ts';
 import { allSettledOrThrow } from '../../base/support/concurrency.ts';
 import { Carrier } from '../../closures/carrying/carrier.ts';
 import { recipe } from '../../closures/recipe.ts';
 import type { ClassTable } from '../../data/records/class-table.ts';
 import { count } from '../../executor/operators/reductions.ts';
-import type { InputFile, InputPaths } from '../../protocol/plan/driver-protocol.ts';
+import type { InputFile } from '../../protocol/plan/driver-protocol.ts';
+import type { InputPaths } from '../../protocol/plan/input-paths.ts';
+import type { SaveTarget } from '../../protocol/plan/save.ts';
 import type { Layout } from '../logical/layout.ts';
 import { operate } from '../logical/narrow.ts';
 import { lineageOf, type LogicalNode } from '../logical/nodes.ts';
@@ -33,9 +34,7 @@ import { runSharedShuffles } from './shared-shuffles.ts';
 import { StoredClasses } from './stored-classes.ts';
 import type { WorkerCode } from './worker-set-up.ts';
 
-export interface JobOptions extends ProbeOptions {
-  readonly outputFolder?: Address;
-  readonly overwrite?: boolean;
+export interface JobOptions extends ProbeOptions, SaveTarget {
   /** Whether the last stage runs for what it does, so that its tasks should not run twice. */
   readonly hasSideEffects?: boolean;
 }

@@ -21,7 +21,7 @@ import type { PartitionedSource } from '../../executor/formats/custom-source.ts'
 import type { Pushdown } from '../../executor/formats/pushdown.ts';
 import type { SaveFormatName, ScanFormatName } from '../../executor/formats/registry.ts';
 import type { Operator } from '../../executor/operators/flow.ts';
-import type { InputPaths } from '../../protocol/plan/driver-protocol.ts';
+import type { InputPaths } from '../../protocol/plan/input-paths.ts';
 import type { FunctionStepName, RddLabel } from '../../protocol/plan/job.ts';
 import type { Demand, Escape } from '../inference/demand.ts';
 import type { PartitionerChoice } from './exchange.ts';

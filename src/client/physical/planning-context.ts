@@ -1,6 +1,7 @@
 import type { Payload } from '../../base/store/payload.ts';
 import type { ClassTable } from '../../data/records/class-table.ts';
-import type { InputFile, InputPaths } from '../../protocol/plan/driver-protocol.ts';
+import type { InputFile } from '../../protocol/plan/driver-protocol.ts';
+import type { InputPaths } from '../../protocol/plan/input-paths.ts';
 import type { Layout } from '../logical/layout.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import type { ShippedValue } from '../logical/shipped-value.ts';

@@ -10,7 +10,7 @@ import type { ParquetFileOptions } from '../../executor/formats/parquet/options.
 import { scanFormat, type ScanFormatName } from '../../executor/formats/registry.ts';
 import type { SequenceFileOptions } from '../../executor/formats/sequence/options.ts';
 import type { TextFileOptions } from '../../executor/formats/text/options.ts';
-import type { InputPaths } from '../../protocol/plan/driver-protocol.ts';
+import type { InputPaths } from '../../protocol/plan/input-paths.ts';
 import type { ScanNode } from '../logical/nodes.ts';
 import { byType } from './arguments.ts';
 import { ContextBase } from './context-base.ts';

@@ -1,4 +1,5 @@
-import type { InputFile, InputPaths } from '../../protocol/plan/driver-protocol.ts';
+import type { InputFile } from '../../protocol/plan/driver-protocol.ts';
+import type { InputPaths } from '../../protocol/plan/input-paths.ts';
 import type { Listing, ObjectInfo, ObjectStore } from '../../base/store/object-store.ts';
 import { baseName, childKey } from '../../base/store/object-store.ts';
 import { type Address, isFlatNamespace, type Storage } from '../../base/store/storage.ts';

@@ -1,22 +1,5 @@
 // Each of these takes longer to load than a small job takes to run.
-
-/** A library that a task loads before it reads, and can then use without waiting. */
-class OnDemand<T> {
-  readonly #import: () => Promise<T>;
-  #loaded: T | undefined;
-
-  constructor(load: () => Promise<T>) {
-    this.#import = load;
-  }
-
-  get loaded(): T {
-    return this.#loaded!;
-  }
-
-  readonly load = async (): Promise<void> => {
-    this.#loaded ??= await this.#import();
-  };
-}
+import { OnDemand } from './on-demand.ts';
 
 export const iconv = new OnDemand(async () => (await import('iconv-lite')).default);
 export const pako = new OnDemand(() => import('pako'));

@@ -1,11 +1,14 @@
 // Every file format, by the name that plans know it by.
 import { binaryFilesScan, binaryRecordsScan } from './binary-format.ts';
 import { csvSave, csvScan } from './csv/format.ts';
-import type { SaveFormat, ScanFormat } from './format.ts';
+import type { ScanFormat } from './format.ts';
+import type { SaveFormat } from './save-format.ts';
 import { jsonSave, jsonScan } from './json/format.ts';
 import { objectSave, objectScan } from './object/format.ts';
-import type { ReadOptions, SaveOptions } from './options.ts';
-import { parquetSave, parquetScan } from './parquet/format.ts';
+import type { ReadOptions } from './options.ts';
+import type { SaveOptions } from './save-options.ts';
+import { parquetScan } from './parquet/format.ts';
+import { parquetSave } from './parquet/save-format.ts';
 import { sequenceSave, sequenceScan } from './sequence/format.ts';
 import { textSave, textScan, wholeTextScan } from './text/format.ts';
 

@@ -3,7 +3,9 @@ export type { CsvFileOptions, CsvRow, CsvSaveOptions, CsvSchema } from './csv/op
 export type { PartitionedSource } from './custom-source.ts';
 export type { JsonFileOptions } from './json/options.ts';
 export type { ObjectFileOptions, ObjectSaveOptions } from './object/options.ts';
-export type { ReadOptions, SaveOptions } from './options.ts';
-export type { ParquetFileOptions, ParquetSaveOptions, ParquetSchema } from './parquet/options.ts';
+export type { ReadOptions } from './options.ts';
+export type { SaveOptions } from './save-options.ts';
+export type { ParquetFileOptions } from './parquet/options.ts';
+export type { ParquetSaveOptions, ParquetSchema } from './parquet/save-options.ts';
 export type { SequenceFileOptions, SequenceSaveOptions } from './sequence/options.ts';
 export type { TextFileOptions } from './text/options.ts';

@@ -1,5 +1,6 @@
 import type { Payload } from '../../base/store/payload.ts';
 import type { Address } from '../../base/store/storage.ts';
+import type { InputPaths } from './input-paths.ts';
 import type { Job } from './job.ts';
 import type { TaskFailure } from './task.ts';
 
@@ -24,12 +25,6 @@ export type DriverRequest<C extends DriverCall = DriverCall> = {
 }[C];
 
 export type DriverReply<C extends DriverCall = DriverCall> = DriverCalls[C]['reply'];
-
-export interface InputPaths {
-  readonly patterns: readonly Address[];
-  /** The folders inside a folder that are read too: all, or those named `key=value`. */
-  readonly subfolders?: 'all' | 'partitions';
-}
 
 export interface InputFile {
   readonly address: Address;

@@ -1,19 +1,16 @@
 import type { Payload } from '../../base/store/payload.ts';
 import type { Address } from '../../base/store/storage.ts';
 import type { StoredArchive } from './packages.ts';
+import type { SaveTarget } from './save.ts';
 
 /** What an action asks of the driver: the records of some partitions of the plan's last node. */
-export interface Job {
+export interface Job extends SaveTarget {
   /** The number of the stage that produces the result. A shuffle's map stage has its own. */
   readonly stageId: number;
   /** Each node comes after its inputs, and names them by their position here. */
   readonly nodes: readonly PhysicalNode[];
   readonly partitions: readonly number[];
   readonly code: Code;
-  /** Set when the result's tasks write files there, which the driver then publishes. */
-  readonly outputFolder?: Address;
-  /** Whether those files may replace what is in the folder. */
-  readonly overwrite?: boolean;
   readonly maxTaskAttempts: number;
   readonly maxResultMb?: number;
   /**

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { zstdEncoder } from '../libraries.ts';
-import type { SaveOptions } from '../options.ts';
+import type { SaveOptions } from '../save-options.ts';
 
 /** Compresses a file piece by piece. The format must allow compressed pieces to be concatenated. */
 export interface Compressor {

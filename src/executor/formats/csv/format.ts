@@ -1,4 +1,5 @@
-import type { SaveFormat, ScanFormat } from '../format.ts';
+import type { ScanFormat } from '../format.ts';
+import type { SaveFormat } from '../save-format.ts';
 import { splitText } from '../text/format.ts';
 import { CSV_RULES, CSV_SAVE_RULES, type CsvFileOptions, type CsvSaveOptions } from './options.ts';
 import { type Endings, scanQuotes, withQuoteStates } from './quote-scan.ts';

@@ -1,6 +1,8 @@
 import { BAD_RECORD_RULES, type BadRecordOptions } from '../bad-records.ts';
-import { FLAG, isPlainObject, NAMES, oneOf, rule, SAVE_RULES } from '../options.ts';
-import type { Rules, SaveOptions } from '../options.ts';
+import { FLAG, isPlainObject, NAMES, oneOf, rule } from '../options.ts';
+import { SAVE_RULES } from '../save-options.ts';
+import type { Rules } from '../options.ts';
+import type { SaveOptions } from '../save-options.ts';
 import { TEXT_RULES, type TextFileOptions } from '../text/options.ts';
 import { isDateFormat } from './dates.ts';
 

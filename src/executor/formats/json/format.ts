@@ -1,5 +1,6 @@
-import type { SaveFormat, ScanFormat } from '../format.ts';
-import { SAVE_RULES, type SaveOptions } from '../options.ts';
+import type { ScanFormat } from '../format.ts';
+import type { SaveFormat } from '../save-format.ts';
+import { SAVE_RULES, type SaveOptions } from '../save-options.ts';
 import { splitText } from '../text/format.ts';
 import { JSON_RULES, type JsonFileOptions } from './options.ts';
 import { readJson } from './read-json.ts';

@@ -1,5 +1,6 @@
 import { splitFiles } from '../../../data/files/splits.ts';
-import type { SaveFormat, ScanFormat } from '../format.ts';
+import type { ScanFormat } from '../format.ts';
+import type { SaveFormat } from '../save-format.ts';
 import {
   OBJECT_RULES,
   OBJECT_SAVE_RULES,

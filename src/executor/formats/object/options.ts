@@ -1,5 +1,6 @@
 import { FLAG, oneOf, READ_RULES, rule } from '../options.ts';
-import type { ReadOptions, Rules, SaveOptions } from '../options.ts';
+import type { ReadOptions, Rules } from '../options.ts';
+import type { SaveOptions } from '../save-options.ts';
 
 /** The options of `objectFile`. */
 export interface ObjectFileOptions extends ReadOptions {

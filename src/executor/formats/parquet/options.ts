@@ -1,5 +1,5 @@
-import { FLAG, isPlainObject, NAMES, oneOf, READ_RULES, rule } from '../options.ts';
-import type { ReadOptions, Rules, SaveOptions } from '../options.ts';
+import { FLAG, NAMES, oneOf, READ_RULES } from '../options.ts';
+import type { ReadOptions, Rules } from '../options.ts';
 import type { BigIntOption } from '../whole-numbers.ts';
 
 /** The options of `parquetFile`. */
@@ -16,54 +16,9 @@ export interface ParquetFileOptions extends ReadOptions, BigIntOption {
   readonly decimals?: 'number' | 'string';
 }
 
-const SCALARS = ['string', 'number', 'integer', 'bigint', 'boolean', 'date', 'bytes'] as const;
-
-/** A scalar, `[element]` for a list, `new Map([[key, value]])` for a map, or a struct. */
-export type ParquetType =
-  | (typeof SCALARS)[number]
-  | readonly [ParquetType]
-  | ReadonlyMap<ParquetType, ParquetType>
-  | ParquetSchema;
-
-/**
- * The type of each column: `'string'`, `'number'`, `'integer'`, `'bigint'`, `'boolean'`, `'date'`
- * or `'bytes'`; `[element]` for a list; `new Map([[key, value]])` for a map; or another schema.
- * @example
- * const schema: ParquetSchema = { id: 'integer', tags: ['string'], at: { x: 'number' } };
- */
-export interface ParquetSchema {
-  readonly [column: string]: ParquetType;
-}
-
-/** The options of `saveAsParquetFile`. */
-export interface ParquetSaveOptions extends SaveOptions<'snappy' | 'gzip' | 'zstd' | 'none'> {
-  /**
-   * The columns and their types. Any value may be null.
-   * @default found from all the records, which are stored meanwhile
-   */
-  readonly schema?: ParquetSchema;
-}
-
 export const PARQUET_RULES: Rules<ParquetFileOptions> = {
   ...READ_RULES,
   bigint: FLAG,
   columns: NAMES,
   decimals: oneOf('number', 'string'),
 };
-
-export const PARQUET_SAVE_RULES: Rules<ParquetSaveOptions> = {
-  overwrite: FLAG,
-  compression: oneOf('snappy', 'gzip', 'zstd', 'none'),
-  schema: rule(
-    `an object whose values are ${oneOf(...SCALARS).description}, or [type], new Map([[type, type]]) or ` +
-      'such an object',
-    (value) => isPlainObject(value) && isType(value),
-  ),
-};
-
-function isType(type: unknown): boolean {
-  if (Array.isArray(type)) return type.length === 1 && isType(type[0]);
-  if (type instanceof Map) return type.size === 1 && [...type].flat().every(isType);
-  if (isPlainObject(type)) return Object.values(type).every(isType);
-  return SCALARS.some((scalar) => scalar === type);
-}

@@ -1,5 +1,6 @@
 import { splitFiles } from '../../../data/files/splits.ts';
-import type { SaveFormat, ScanFormat } from '../format.ts';
+import type { ScanFormat } from '../format.ts';
+import type { SaveFormat } from '../save-format.ts';
 import { SYNC_INTERVAL } from './header.ts';
 import {
   SEQUENCE_RULES,

@@ -1,5 +1,7 @@
-import { FLAG, oneOf, READ_RULES, SAVE_RULES } from '../options.ts';
-import type { ReadOptions, Rules, SaveOptions } from '../options.ts';
+import { FLAG, oneOf, READ_RULES } from '../options.ts';
+import { SAVE_RULES } from '../save-options.ts';
+import type { ReadOptions, Rules } from '../options.ts';
+import type { SaveOptions } from '../save-options.ts';
 import type { BigIntOption } from '../whole-numbers.ts';
 import { WRITABLES, type WritableName } from './writables.ts';
 

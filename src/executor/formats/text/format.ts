@@ -6,8 +6,9 @@ import {
 } from '../../../data/files/splits.ts';
 import type { InputFile } from '../../../protocol/plan/driver-protocol.ts';
 import { codecOf } from '../compression/codecs.ts';
-import type { SaveFormat, ScanFormat } from '../format.ts';
-import { SAVE_RULES, type SaveOptions } from '../options.ts';
+import type { ScanFormat } from '../format.ts';
+import type { SaveFormat } from '../save-format.ts';
+import { SAVE_RULES, type SaveOptions } from '../save-options.ts';
 import { TEXT_RULES, type TextFileOptions } from './options.ts';
 import { readText, readWholeText } from './read-text.ts';
 import { writeText } from './write-text.ts';

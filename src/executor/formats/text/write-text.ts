@@ -4,7 +4,7 @@ import { textOf } from '../../../data/records/text-form.ts';
 import type { Address } from '../../../base/store/storage.ts';
 import { RecordError } from '../../../base/support/errors.ts';
 import { COMPRESSORS } from '../compression/compressors.ts';
-import type { SaveOptions } from '../options.ts';
+import type { SaveOptions } from '../save-options.ts';
 
 const PLAIN_PIECE_LENGTH = 64 * 1024;
 /** Each piece is compressed alone, so it must be long enough to compress well. */

@@ -6,7 +6,7 @@ import type { Output } from '../../file-writer.ts';
 import { parquetWriter } from '../../libraries.ts';
 import type { StructShape } from '../../shapes.ts';
 import { elementsOf, TYPES } from '../columns.ts';
-import type { ParquetSaveOptions } from '../options.ts';
+import type { ParquetSaveOptions } from '../save-options.ts';
 import type { RowGroupDraft } from './draft.ts';
 import { leavesOf, type Leaf } from './levels.ts';
 import { pageValuesOf } from './page-values.ts';

@@ -1,0 +1,7 @@
+import type { Address } from '../../base/store/storage.ts';
+
+export interface InputPaths {
+  readonly patterns: readonly Address[];
+  /** The folders inside a folder that are read too: all, or those named `key=value`. */
+  readonly subfolders?: 'all' | 'partitions';
+}
