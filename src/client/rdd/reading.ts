@@ -33,7 +33,7 @@ export abstract class ReadingMethods extends ContextBase {
    * sc.textFile('s3://logs/2026-*.txt,local/extra.txt');
    */
   textFile(path: string | URL, ...args: ReadArguments<TextFileOptions>): RDD<string> {
-    return this.#scan('textFile', 'text', path, args);
+    return this.scan('textFile', 'text', path, args);
   }
 
   /**
@@ -45,7 +45,7 @@ export abstract class ReadingMethods extends ContextBase {
     path: string | URL,
     ...args: ReadArguments<TextFileOptions>
   ): RDD<[string, string]> {
-    return this.#scan('wholeTextFiles', 'wholeText', path, args);
+    return this.scan('wholeTextFiles', 'wholeText', path, args);
   }
 
   /**
@@ -54,7 +54,7 @@ export abstract class ReadingMethods extends ContextBase {
    * sc.binaryFiles('photos/*.jpg').mapValues((bytes) => bytes.length);
    */
   binaryFiles(path: string | URL, ...args: ReadArguments<ReadOptions>): RDD<[string, Buffer]> {
-    return this.#scan('binaryFiles', 'binaryFiles', path, args);
+    return this.scan('binaryFiles', 'binaryFiles', path, args);
   }
 
   /**
@@ -69,7 +69,7 @@ export abstract class ReadingMethods extends ContextBase {
   ): RDD<Buffer> {
     const isAllowed = wholeNumber('The record length', recordLength, 1) <= MAX_RECORD_BYTES;
     demand(isAllowed, 'The record length', `at most ${MAX_RECORD_BYTES}`, recordLength);
-    return this.#scan('binaryRecords', 'binaryRecords', path, args, { recordLength });
+    return this.scan('binaryRecords', 'binaryRecords', path, args, { recordLength });
   }
 
   /**
@@ -81,7 +81,7 @@ export abstract class ReadingMethods extends ContextBase {
     path: string | URL,
     ...args: ReadArguments<CsvFileOptions<Schema>>
   ): RDD<CsvRow<Schema>> {
-    return this.#scan('csvFile', 'csv', path, args);
+    return this.scan('csvFile', 'csv', path, args);
   }
 
   /**
@@ -93,7 +93,7 @@ export abstract class ReadingMethods extends ContextBase {
     path: string | URL,
     ...args: ReadArguments<JsonFileOptions>
   ): RDD<T> {
-    return this.#scan('jsonFile', 'json', path, args);
+    return this.scan('jsonFile', 'json', path, args);
   }
 
   /**
@@ -105,7 +105,7 @@ export abstract class ReadingMethods extends ContextBase {
     path: string | URL,
     ...args: ReadArguments<ParquetFileOptions>
   ): RDD<T> {
-    return this.#scan('parquetFile', 'parquet', path, args);
+    return this.scan('parquetFile', 'parquet', path, args);
   }
 
   /**
@@ -117,7 +117,7 @@ export abstract class ReadingMethods extends ContextBase {
     path: string | URL,
     ...args: ReadArguments<SequenceFileOptions>
   ): RDD<[K, V]> {
-    return this.#scan('sequenceFile', 'sequence', path, args);
+    return this.scan('sequenceFile', 'sequence', path, args);
   }
 
   /**
@@ -126,7 +126,7 @@ export abstract class ReadingMethods extends ContextBase {
    * sc.objectFile<Point>('points', { classes: [Point] }).map((point) => point.length());
    */
   objectFile<T = unknown>(path: string | URL, ...args: ReadArguments<ObjectFileOptions>): RDD<T> {
-    return this.#scan('objectFile', 'object', path, args);
+    return this.scan('objectFile', 'object', path, args);
   }
 
   /**
@@ -140,8 +140,11 @@ export abstract class ReadingMethods extends ContextBase {
     return this.createRdd('fromSource', { kind: 'customSource', inputs: [], source: custom });
   }
 
-  /** `fixed` holds what the format needs and the method takes as arguments, not as options. */
-  #scan<T>(
+  /**
+   * `fixed` holds what the format needs and the method takes as arguments, not as options.
+   * @internal
+   */
+  protected scan<T>(
     method: string,
     format: ScanFormatName,
     path: string | URL,
