@@ -13,8 +13,16 @@ export interface Levels {
   readonly repetition: number;
 }
 
+interface Numbered {
+  /**
+   * The `field_id` by which Iceberg and Delta know a field, whatever its name is. A member of a
+   * struct, the item of a list, and the key and the value of a map have one if the file gives it.
+   */
+  readonly fieldId?: number | undefined;
+}
+
 /** Its levels are the highest that its entries can have. */
-export interface Leaf extends Levels {
+export interface Leaf extends Levels, Numbered {
   readonly kind: 'leaf';
   /** Its place among a row group's chunks. */
   readonly index: number;
@@ -23,13 +31,13 @@ export interface Leaf extends Levels {
   readonly isInVariant: boolean;
 }
 
-export interface StructField extends Levels {
+export interface StructField extends Levels, Numbered {
   readonly kind: 'struct';
   readonly fields: ReadonlyMap<string, Field>;
 }
 
 /** A value that is absent where the definition level is below this one. */
-export interface OptionalField {
+export interface OptionalField extends Numbered {
   readonly kind: 'optional';
   readonly definition: number;
   readonly value: Field;
@@ -37,28 +45,34 @@ export interface OptionalField {
 }
 
 /** Its levels are those of an item. */
-export interface ListField extends Levels {
+export interface ListField extends Levels, Numbered {
   readonly kind: 'list';
   readonly item: Field;
 }
 
-export interface MapField extends Levels {
+export interface MapField extends Levels, Numbered {
   readonly kind: 'map';
   readonly key: Field;
   readonly value: Field;
 }
 
 /** A value that takes no entry: the name of a folder gives it, or nothing reads it. */
-export interface ConstantField {
+export interface ConstantField extends Numbered {
   readonly kind: 'constant';
   readonly value: string | number | null | undefined;
 }
 
 /** A value with no leaf of its own left, for which the levels of `leaf` mark the places. */
-export interface MarkedField {
+export interface MarkedField extends Numbered {
   readonly kind: 'marked';
   readonly leaf: Leaf;
   readonly repetition: number;
+  readonly value: Field;
+}
+
+/** Its `value` is the group of columns that a variant is stored in. */
+export interface VariantField extends Numbered {
+  readonly kind: 'variant';
   readonly value: Field;
 }
 
@@ -70,7 +84,7 @@ export type Field =
   | MapField
   | ConstantField
   | MarkedField
-  | { readonly kind: 'variant'; readonly value: Field };
+  | VariantField;
 
 interface Place extends Levels {
   readonly isInVariant: boolean;
@@ -84,36 +98,38 @@ export function columnsOf(root: SchemaTree): ReadonlyMap<string, Field> {
   const indexes = new Map(storedLeaves(root).map((leaf, index) => [leaf, index]));
 
   function fieldOf(node: SchemaTree, place: Place): Field {
-    const { repetition_type: repetition } = node.element;
+    const { repetition_type: repetition, field_id: fieldId } = node.element;
     if (repetition === 'REQUIRED') return valueOf(node, place);
     if (repetition === 'REPEATED') {
-      return { ...itemPlace(place), kind: 'list', item: valueOf(node, itemPlace(place)) };
+      return { ...itemPlace(place), kind: 'list', fieldId, item: valueOf(node, itemPlace(place)) };
     }
     const definition = place.definition + 1;
     // The library's decoder of variants expects a group that is absent to be undefined.
     const absent = place.isInVariant && node.children.length > 0 ? undefined : null;
-    return { kind: 'optional', definition, absent, value: valueOf(node, { ...place, definition }) };
+    const value = valueOf(node, { ...place, definition });
+    return { kind: 'optional', fieldId, definition, absent, value };
   }
 
   function valueOf(node: SchemaTree, place: Place): Field {
     const { element, children, path } = node;
+    const fieldId = element.field_id;
     const [first] = children;
     if (!first) {
       const index = indexes.get(node) ?? -1;
       // A spread would give each leaf a hidden class of its own, and slow the code that reads them.
       const { definition, repetition, isInVariant } = place;
       const name = path.join('.');
-      return { kind: 'leaf', index, name, element, definition, repetition, isInVariant };
+      return { kind: 'leaf', fieldId, index, name, element, definition, repetition, isInVariant };
     }
     if (element.logical_type?.type === 'VARIANT') {
-      return { kind: 'variant', value: structOf(node, { ...place, isInVariant: true }) };
+      return { kind: 'variant', fieldId, value: structOf(node, { ...place, isInVariant: true }) };
     }
     const isContainer = children.length === 1 && first.element.repetition_type === 'REPEATED';
     if (!isContainer || place.isInVariant) return structOf(node, place);
     const inner = itemPlace(place);
     if (isA('MAP', element) || element.converted_type === 'MAP_KEY_VALUE') {
       const [key = NULL, value = NULL] = first.children.map((part) => fieldOf(part, inner));
-      return { ...inner, kind: 'map', key, value };
+      return { ...inner, kind: 'map', fieldId, key, value };
     }
     if (!isA('LIST', element)) return structOf(node, place);
     // In old files the repeated field is the item itself, instead of a wrapper around it.
@@ -121,12 +137,12 @@ export function columnsOf(root: SchemaTree): ReadonlyMap<string, Field> {
       first.children.length === 1 &&
       !['array', `${element.name}_tuple`].includes(first.element.name);
     const item = isWrapper ? fieldOf(first.children[0]!, inner) : valueOf(first, inner);
-    return { ...inner, kind: 'list', item };
+    return { ...inner, kind: 'list', fieldId, item };
   }
 
-  function structOf({ children }: SchemaTree, place: Place): StructField {
+  function structOf({ element, children }: SchemaTree, place: Place): StructField {
     const fields = new Map(children.map((child) => [child.element.name, fieldOf(child, place)]));
-    return { ...place, kind: 'struct', fields };
+    return { ...place, kind: 'struct', fieldId: element.field_id, fields };
   }
 
   return structOf(root, { definition: 0, repetition: 0, isInVariant: false }).fields;
