@@ -13,5 +13,7 @@ export const countFromMetadata: Rule = (plan) =>
     const [scan] = node.inputs;
     const isCount = node.kind === 'operator' && node.operator.make === count;
     if (!isCount || scan?.kind !== 'scan' || !scanFormat(scan.format).counter) return node;
+    // Its splits would have each count paired with a path.
+    if (scan.splitRule.withPath) return node;
     return { ...scan, countsRows: true, code: undefined };
   });

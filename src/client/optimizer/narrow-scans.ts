@@ -1,5 +1,5 @@
 import { decided } from '../../executor/operators/undecided.ts';
-import { type Demand, toProjection } from '../inference/demand.ts';
+import { type Demand, demandAt, toProjection } from '../inference/demand.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import { widenToStored } from './narrow-shuffles.ts';
 import { demandsOf, isTableScan } from './plan-demands.ts';
@@ -16,7 +16,8 @@ export const narrowScans: Rule = (plan) => {
   const afterRechecks = demandsAfterRechecks(demands);
   return rewriteBottomUp(plan, (node, original) => {
     if (!isTableScan(node)) return node;
-    const demand = demands.get(original)!;
+    const onRecords = demands.get(original)!;
+    const demand = node.splitRule.withPath ? demandAt(onRecords, '1') : onRecords;
     if (demand.kind === 'whole') return { ...node, escape: demand.escape };
     const after = afterRechecks.get(original);
     const projection = toProjection(demand);

@@ -23,7 +23,8 @@ export const pushFilters: Rule = (plan) =>
     const filters: StepNode[] = [];
     let scan = last;
     for (; scan.kind === 'filter'; scan = scan.inputs[0]!) filters.unshift(scan);
-    if (!isTableScan(scan) || scan.pushdown) return last;
+    // With paths, the filters take pairs, and a reader can test only rows.
+    if (!isTableScan(scan) || scan.pushdown || scan.splitRule.withPath) return last;
     const [first, ...others] = filters.map(translate);
     if (!first) return last;
     const { predicate } = others.reduce<Translation>(conjunction, first);

@@ -5,7 +5,7 @@ import type { PartitionedSource } from '../../executor/formats/custom-source.ts'
 import type { JsonFileOptions } from '../../executor/formats/json/options.ts';
 import { MAX_RECORD_BYTES } from '../../executor/formats/limits.ts';
 import type { ObjectFileOptions } from '../../executor/formats/object/options.ts';
-import { checkedOptions, type ReadOptions } from '../../executor/formats/options.ts';
+import { checkedOptions, FLAG, type ReadOptions } from '../../executor/formats/options.ts';
 import type { ParquetFileOptions } from '../../executor/formats/parquet/options.ts';
 import { scanFormat, type ScanFormatName } from '../../executor/formats/registry.ts';
 import type { SequenceFileOptions } from '../../executor/formats/sequence/options.ts';
@@ -18,7 +18,13 @@ import type { RDD } from './rdd.ts';
 
 /** The least number of partitions, and the options. Either may be left out. */
 export type ReadArguments<Options> =
-  [minPartitions?: number, options?: Options] | [options: Options];
+  | [minPartitions?: number, options?: Options & { readonly withPath?: false }]
+  | [options: Options & { readonly withPath?: false }];
+
+/** As `ReadArguments`, where each record is to be paired with the path of its file. */
+export type WithPathArguments<Options> =
+  | [minPartitions: number | undefined, options: Options & { readonly withPath: true }]
+  | [options: Options & { readonly withPath: true }];
 
 /**
  * The ways to make an RDD from files. A path names a file, a folder, a glob, or several of those
@@ -26,16 +32,32 @@ export type ReadArguments<Options> =
  */
 export abstract class ReadingMethods extends ContextBase {
   /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.textFile('logs', { withPath: true }).filter(([, line]) => line.includes('ERROR')).keys();
+   */
+  textFile(path: string | URL, ...args: WithPathArguments<TextFileOptions>): RDD<[string, string]>;
+  /**
    * Reads the files' lines. A name that ends in `.gz`, `.bz2` or `.zst` is decompressed.
    * @param path A file, a folder, a glob, or several of those with commas between them.
    * @param args The least number of partitions, and the options. The other readers take the same.
    * @example
    * sc.textFile('s3://logs/2026-*.txt,local/extra.txt');
    */
-  textFile(path: string | URL, ...args: ReadArguments<TextFileOptions>): RDD<string> {
+  textFile(path: string | URL, ...args: ReadArguments<TextFileOptions>): RDD<string>;
+  textFile(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('textFile', 'text', path, args);
   }
 
+  /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.wholeTextFiles('books', { withPath: true }).keys();
+   */
+  wholeTextFiles(
+    path: string | URL,
+    ...args: WithPathArguments<TextFileOptions>
+  ): RDD<[string, [string, string]]>;
   /**
    * Reads each file as a pair of its path and its text.
    * @example
@@ -44,19 +66,40 @@ export abstract class ReadingMethods extends ContextBase {
   wholeTextFiles(
     path: string | URL,
     ...args: ReadArguments<TextFileOptions>
-  ): RDD<[string, string]> {
+  ): RDD<[string, string]>;
+  wholeTextFiles(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('wholeTextFiles', 'wholeText', path, args);
   }
 
+  /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.binaryFiles('photos', { withPath: true }).keys();
+   */
+  binaryFiles(
+    path: string | URL,
+    ...args: WithPathArguments<ReadOptions>
+  ): RDD<[string, [string, Buffer]]>;
   /**
    * Reads each file as a pair of its path and its bytes.
    * @example
    * sc.binaryFiles('photos/*.jpg').mapValues((bytes) => bytes.length);
    */
-  binaryFiles(path: string | URL, ...args: ReadArguments<ReadOptions>): RDD<[string, Buffer]> {
+  binaryFiles(path: string | URL, ...args: ReadArguments<ReadOptions>): RDD<[string, Buffer]>;
+  binaryFiles(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('binaryFiles', 'binaryFiles', path, args);
   }
 
+  /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.binaryRecords('samples', 8, { withPath: true }).countByKey();
+   */
+  binaryRecords(
+    path: string | URL,
+    recordLength: number,
+    ...args: WithPathArguments<ReadOptions>
+  ): RDD<[string, Buffer]>;
   /**
    * Reads files that are cut into records of one length, in bytes.
    * @example
@@ -66,12 +109,22 @@ export abstract class ReadingMethods extends ContextBase {
     path: string | URL,
     recordLength: number,
     ...args: ReadArguments<ReadOptions>
-  ): RDD<Buffer> {
+  ): RDD<Buffer>;
+  binaryRecords(path: string | URL, recordLength: number, ...args: unknown[]): RDD<unknown> {
     const isAllowed = wholeNumber('The record length', recordLength, 1) <= MAX_RECORD_BYTES;
     demand(isAllowed, 'The record length', `at most ${MAX_RECORD_BYTES}`, recordLength);
     return this.scan('binaryRecords', 'binaryRecords', path, args, { recordLength });
   }
 
+  /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.csvFile('sales', { schema: { price: 'number' }, withPath: true }).mapValues((row) => row.price);
+   */
+  csvFile<const Schema extends CsvSchema = Record<string, 'string'>>(
+    path: string | URL,
+    ...args: WithPathArguments<CsvFileOptions<Schema>>
+  ): RDD<[string, CsvRow<Schema>]>;
   /**
    * Reads CSV: an object for each row, with a field for each column of the file's header.
    * @example
@@ -80,10 +133,20 @@ export abstract class ReadingMethods extends ContextBase {
   csvFile<const Schema extends CsvSchema = Record<string, 'string'>>(
     path: string | URL,
     ...args: ReadArguments<CsvFileOptions<Schema>>
-  ): RDD<CsvRow<Schema>> {
+  ): RDD<CsvRow<Schema>>;
+  csvFile(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('csvFile', 'csv', path, args);
   }
 
+  /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.jsonFile('events', { withPath: true }).countByKey();
+   */
+  jsonFile<T = Record<string, unknown>>(
+    path: string | URL,
+    ...args: WithPathArguments<JsonFileOptions>
+  ): RDD<[string, T]>;
   /**
    * Reads JSON Lines, or the elements of a file that holds one array. `T` is not checked.
    * @example
@@ -92,10 +155,20 @@ export abstract class ReadingMethods extends ContextBase {
   jsonFile<T = Record<string, unknown>>(
     path: string | URL,
     ...args: ReadArguments<JsonFileOptions>
-  ): RDD<T> {
+  ): RDD<T>;
+  jsonFile(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('jsonFile', 'json', path, args);
   }
 
+  /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.parquetFile('s3://data/trips', { withPath: true }).countByKey();
+   */
+  parquetFile<T = Record<string, unknown>>(
+    path: string | URL,
+    ...args: WithPathArguments<ParquetFileOptions>
+  ): RDD<[string, T]>;
   /**
    * Reads Parquet: an object for each row. Folders named `key=value` add fields. `T` is not checked.
    * @example
@@ -104,10 +177,20 @@ export abstract class ReadingMethods extends ContextBase {
   parquetFile<T = Record<string, unknown>>(
     path: string | URL,
     ...args: ReadArguments<ParquetFileOptions>
-  ): RDD<T> {
+  ): RDD<T>;
+  parquetFile(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('parquetFile', 'parquet', path, args);
   }
 
+  /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.sequenceFile('counts', { withPath: true }).countByKey();
+   */
+  sequenceFile<K = unknown, V = unknown>(
+    path: string | URL,
+    ...args: WithPathArguments<SequenceFileOptions>
+  ): RDD<[string, [K, V]]>;
   /**
    * Reads the pairs of Hadoop's SequenceFiles. `K` and `V` are not checked.
    * @example
@@ -116,16 +199,27 @@ export abstract class ReadingMethods extends ContextBase {
   sequenceFile<K = unknown, V = unknown>(
     path: string | URL,
     ...args: ReadArguments<SequenceFileOptions>
-  ): RDD<[K, V]> {
+  ): RDD<[K, V]>;
+  sequenceFile(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('sequenceFile', 'sequence', path, args);
   }
 
+  /**
+   * With `withPath`, gives each record in a pair after the path of its file.
+   * @example
+   * sc.objectFile('points', { withPath: true }).countByKey();
+   */
+  objectFile<T = unknown>(
+    path: string | URL,
+    ...args: WithPathArguments<ObjectFileOptions>
+  ): RDD<[string, T]>;
   /**
    * Reads the records that `saveAsObjectFile` wrote. `T` is not checked.
    * @example
    * sc.objectFile<Point>('points', { classes: [Point] }).map((point) => point.length());
    */
-  objectFile<T = unknown>(path: string | URL, ...args: ReadArguments<ObjectFileOptions>): RDD<T> {
+  objectFile<T = unknown>(path: string | URL, ...args: ReadArguments<ObjectFileOptions>): RDD<T>;
+  objectFile(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('objectFile', 'object', path, args);
   }
 
@@ -156,14 +250,21 @@ export abstract class ReadingMethods extends ContextBase {
       'number',
       'object',
     ]);
-    const options = { ...checkedOptions(method, given, rules), ...fixed };
+    const { withPath, ...chosen } = checkedOptions<ReadOptions & { withPath?: boolean }>(
+      method,
+      given,
+      { ...rules, withPath: FLAG },
+    );
+    const options = { ...chosen, ...fixed };
     const splitRule = {
       minPartitions: partitionCount(least),
       parallelism: this.defaultParallelism,
+      withPath,
     };
     const paths: InputPaths = {
       patterns: patternsOf(path, this.application.settings),
       subfolders: options.recursive ? 'all' : subfolders,
+      isTable: subfolders === 'partitions',
     };
     const scan: ScanNode = { kind: 'scan', inputs: [], format, paths, options, splitRule };
     return this.createRdd(`${method} ${String(path)}`, scan);

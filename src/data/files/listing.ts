@@ -13,21 +13,30 @@ import { displayPath } from './paths.ts';
 /** A file, or the key of what may be a file, a folder or nothing. */
 type Match = ObjectInfo | { readonly key: string };
 
+/** It is nested if it was reached only because the folders named `key=value` are entered. */
+interface Found extends ObjectInfo {
+  readonly isNested?: boolean;
+}
+
+export type ListedFile = InputFile & Pick<Found, 'isNested'>;
+
 const LISTINGS_IN_FLIGHT = 16;
 
 /**
  * The files that some patterns name, by Spark's rules: patterns keep their order, a file that two
  * of them match is listed twice, and hidden files are skipped.
  */
-export async function listFiles(
-  storage: Storage,
-  { patterns, subfolders }: InputPaths,
-): Promise<InputFile[]> {
-  const lists = await mapConcurrently(patterns, LISTINGS_IN_FLIGHT, async (pattern) => {
+export async function listFiles(storage: Storage, paths: InputPaths): Promise<ListedFile[]> {
+  const lists = await mapConcurrently(paths.patterns, LISTINGS_IN_FLIGHT, async (pattern) => {
     const { store, root, key } = await storage.locate(pattern);
-    const found = await new Search(store, root, subfolders).filesMatching(key);
+    const found = await new Search(store, root, paths).filesMatching(key);
     if (!found) throw nothingAt(pattern);
-    return found.map(({ key, size, version }) => ({ address: root + key, size, version }));
+    return found.map(({ key, size, version, isNested }) => ({
+      address: root + key,
+      size,
+      version,
+      ...(isNested && { isNested }),
+    }));
   });
   return lists.flat();
 }
@@ -40,15 +49,17 @@ class Search {
   readonly #store: ObjectStore;
   readonly #root: string;
   readonly #subfolders: InputPaths['subfolders'];
+  readonly #isTable: boolean;
   readonly #requests = new Pool(indices(LISTINGS_IN_FLIGHT));
 
-  constructor(store: ObjectStore, root: string, subfolders: InputPaths['subfolders']) {
+  constructor(store: ObjectStore, root: string, { subfolders, isTable = false }: InputPaths) {
     this.#store = store;
     this.#root = root;
     this.#subfolders = subfolders;
+    this.#isTable = isTable;
   }
 
-  async filesMatching(glob: string): Promise<ObjectInfo[] | undefined> {
+  async filesMatching(glob: string): Promise<Found[] | undefined> {
     const matches = await Promise.all(expandBraces(glob).map((one) => this.#expand(one)));
     // A name such as `data[1].txt` that matches nothing as a glob may be meant literally.
     return (await this.#filesOf(matches.flat())) ?? this.#filesOf([{ key: glob }]);
@@ -75,10 +86,11 @@ class Search {
     return matches;
   }
 
-  async #filesOf(matches: readonly Match[]): Promise<ObjectInfo[] | undefined> {
+  async #filesOf(matches: readonly Match[]): Promise<Found[] | undefined> {
     const folderKeys = new Set(matches.filter((match) => !('size' in match)).map(({ key }) => key));
     const distinct = new Map(matches.map((match) => [match.key, match]));
     const keys = [...distinct.keys()].filter(isVisible).sort();
+    if (keys.length === 0) return this.#filesInAll(this.#underscored([...folderKeys].sort()));
     const found = await mapConcurrently(keys, LISTINGS_IN_FLIGHT, async (key) => {
       const match = distinct.get(key)!;
       const file = 'size' in match ? match : await this.#stat(key);
@@ -90,20 +102,34 @@ class Search {
     return found.some(Boolean) ? found.flatMap((files) => files ?? []) : undefined;
   }
 
-  async #filesIn(folder: string): Promise<ObjectInfo[] | undefined> {
+  async #filesIn(folder: string): Promise<Found[] | undefined> {
     const listing = await this.#list(folder);
     if (!listing) return undefined;
-    const subfolders = listing.folders.filter(isVisible);
     const files = listing.objects.filter(({ key }) => isVisible(key));
+    const visible = listing.folders.filter(isVisible);
+    const subfolders =
+      files.length + visible.length > 0 ? visible : this.#underscored(listing.folders);
     const isBeingSaved = listing.folders.includes(childKey(folder, STAGING));
     if (isBeingSaved && files.length + subfolders.length === 0) throw this.#unfinished(folder);
 
     const unwanted = subfolders.find((key) => !this.#mayEnter(key));
     if (unwanted !== undefined) throw nestedFolder(this.#root + folder, baseName(unwanted));
-    const inner = await mapConcurrently(subfolders, LISTINGS_IN_FLIGHT, (key) =>
-      this.#filesIn(key),
-    );
-    return [...files, ...inner.flatMap((found) => found ?? [])];
+    return [...files, ...((await this.#filesInAll(subfolders)) ?? [])];
+  }
+
+  async #filesInAll(folders: readonly string[]): Promise<Found[] | undefined> {
+    const lists = await mapConcurrently(folders, LISTINGS_IN_FLIGHT, (key) => this.#filesIn(key));
+    if (!lists.some(Boolean)) return undefined;
+    const files = lists.flatMap((found) => found ?? []);
+    return this.#subfolders === 'all' ? files : files.map((file) => ({ ...file, isNested: true }));
+  }
+
+  /**
+   * The folders named `_key=value`, of a table whose key starts with an underscore. They are asked
+   * for only where nothing else is visible: beside other data, such a name is meant to hide.
+   */
+  #underscored(folders: readonly string[]): string[] {
+    return this.#isTable ? folders.filter((key) => /^_[^=]*=/.test(baseName(key))) : [];
   }
 
   #mayEnter(folder: string): boolean {

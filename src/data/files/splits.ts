@@ -2,7 +2,10 @@ import type { InputFile } from '../../protocol/plan/driver-protocol.ts';
 import type { ByteRange } from '../../base/store/object-store.ts';
 
 /** A part of a file that one task reads. */
-export interface FileSplit extends InputFile, ByteRange {}
+export interface FileSplit extends InputFile, ByteRange {
+  /** Whether each of its records is to be given in a pair, after the file's path. */
+  readonly withPath?: boolean;
+}
 
 /** What one task reads, in order. */
 export type FilePartition<Split extends FileSplit = FileSplit> = readonly Split[];
@@ -13,6 +16,8 @@ export interface SplitRule {
   readonly parallelism: number;
   readonly minSplitBytes?: number;
   readonly canSplit?: (file: InputFile) => boolean;
+  /** Every split is marked with it, so any format's reader pairs its records with their paths. */
+  readonly withPath?: boolean;
 }
 
 const BLOCK_BYTES = 32 * 2 ** 20;
@@ -34,7 +39,7 @@ export function splitFiles(files: readonly InputFile[], rule: SplitRule): FilePa
   const total = sum(files, ({ size }) => size);
   const goal = Math.floor(total / minPartitions);
   const length = Math.max(minSplitBytes, Math.min(goal, blockBytesFor(total)));
-  const splits = files.flatMap((file) =>
+  const splits = marked(files, rule).flatMap((file) =>
     cut(file, canSplit?.(file) === false ? file.size : length),
   );
   if (files.length <= MAX_UNPACKED_FILES) return splits.map((split) => [split]);
@@ -43,9 +48,13 @@ export function splitFiles(files: readonly InputFile[], rule: SplitRule): FilePa
 
 /** Groups files without cutting any, as Spark does for whole files. Empty ones are kept. */
 export function groupFiles(files: readonly InputFile[], rule: SplitRule): FilePartition[] {
-  const splits = files.map((file) => ({ ...file, start: 0, end: file.size }));
+  const splits = marked(files, rule).map((file) => ({ ...file, start: 0, end: file.size }));
   if (files.length <= MAX_UNPACKED_FILES) return pack(splits, rule.minPartitions, 0);
   return pack(splits, Math.max(rule.minPartitions, rule.parallelism), OPENING_BYTES);
+}
+
+function marked(files: readonly InputFile[], { withPath }: SplitRule): readonly InputFile[] {
+  return withPath ? files.map((file) => ({ ...file, withPath })) : files;
 }
 
 function blockBytesFor(total: number): number {

@@ -1,4 +1,4 @@
-import type { Flow, Operator } from '../operators/flow.ts';
+import { Suspension, type Flow, type Operator } from '../operators/flow.ts';
 import { FileError, FlashoverError } from '../../base/support/errors.ts';
 import { OpenFile } from './open-file.ts';
 import type { FilePartition, FileSplit } from '../../data/files/splits.ts';
@@ -25,7 +25,8 @@ export function fileReader<Split extends FileSplit>(format: FileFormat<Split>): 
       const later = splits[i + FILES_AHEAD];
       if (later) opened.push(new OpenFile(store, later));
       try {
-        yield* format.read(file, split);
+        const flow = format.read(file, split);
+        yield* split.withPath ? pairedWith(file.path, flow) : flow;
       } catch (cause) {
         throw cause instanceof FlashoverError ? cause : damaged(file, format.name, cause as Error);
       }
@@ -35,6 +36,12 @@ export function fileReader<Split extends FileSplit>(format: FileFormat<Split>): 
     for (const split of partition as FilePartition<Split>) await format.load?.(split);
   }
   return Object.assign(operator, { prepare });
+}
+
+function* pairedWith(path: string, flow: Flow): Flow {
+  for (const batch of flow) {
+    yield batch instanceof Suspension ? batch : batch.map((record) => [path, record]);
+  }
 }
 
 function damaged({ path }: OpenFile, name: string, cause: Error): FileError {

@@ -65,7 +65,8 @@ export async function withQuoteStates(
     splits.filter(({ start }) => start > MAX_TOP_BYTES).map(({ address }) => address),
   );
   const scanned = splits.filter(({ address, end, size }) => large.has(address) && end < size);
-  const endings = scanned.length > 0 ? await scan(scanned) : [];
+  const endings =
+    scanned.length > 0 ? await scan(scanned.map((split) => ({ ...split, withPath: false }))) : [];
   const endingsBySplit = new Map(scanned.map((split, i) => [split, endings[i]]));
   let inQuotes = false;
   return partitions.map((partition) =>
