@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { parquetMetadata } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
@@ -32,11 +33,32 @@ function printed(value) {
   return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, printed(part)]));
 }
 
-testPublicFiles('parquet', /\.parquet$/, async (path) => {
+async function readsAsDuckDbDoes(path) {
   const expected = JSON.parse(readFileSync(path.replace(/parquet$/, 'expected.json'), 'utf8'));
   const rows = await sc.parquetFile(path, 3, { bigint: true, decimals: 'string' }).collect();
   expect(printed(rows)).toEqual(expected);
+}
+testPublicFiles('parquet', /\.parquet$/, readsAsDuckDbDoes);
+testPublicFiles('more/parquet', /\.parquet$/, readsAsDuckDbDoes);
+
+/** For each unusual file, the number of rows that pyarrow reads, and some fields of the last. */
+const UNUSUAL = {
+  'datapage_v2_empty_datapage.snappy': [1, { value: null }],
+  'nation.dict-malformed': [25, { nation_key: 24, name: Buffer.from('UNITED STATES') }],
+  repeated_no_annotation: [6, { phoneNumbers: { phone: [{ number: 1111111111 }, {}, {}] } }],
+  repeated_primitive_no_list: [4, { group_of_lists: { Int32_list_in_group: [5, 6, 7, 8] } }],
+};
+testPublicFiles('more/parquet-unusual', /^(?!int96)/, async (path) => {
+  const [count, last] = UNUSUAL[basename(path, '.parquet')];
+  const rdd = sc.parquetFile(path, 3);
+  const rows = await rdd.collect();
+  expect([await rdd.count(), rows.length, rows.at(-1)]).toMatchObject([count, count, last]);
 });
+testPublicFiles('more/parquet-unusual', /^int96/, (path) =>
+  expect(sc.parquetFile(path).collect()).rejects.toThrow(
+    'the timestamp +290000-12-30T23:00:00.000Z in a, which no Date can hold',
+  ),
+);
 
 const FULL = {
   text: '\ufeffé',

@@ -7,6 +7,11 @@
  * continues, and is 0 at the start of a row.
  */
 import type { SchemaElement, SchemaTree } from 'hyparquet';
+import type { Dialect } from './dialect.ts';
+
+export interface FileSchema extends SchemaTree {
+  readonly dialect: Dialect;
+}
 
 export interface Levels {
   readonly definition: number;
@@ -28,7 +33,9 @@ export interface Leaf extends Levels, Numbered {
   readonly index: number;
   readonly name: string;
   readonly element: SchemaElement;
-  readonly isInVariant: boolean;
+  readonly dialect: Dialect;
+  /** Whether it holds the names of the keys in a variant's objects. */
+  readonly isVariantMetadata: boolean;
 }
 
 export interface StructField extends Levels, Numbered {
@@ -86,46 +93,54 @@ export type Field =
   | MarkedField
   | VariantField;
 
-interface Place extends Levels {
-  readonly isInVariant: boolean;
-}
-
 export const isA = (type: string, { converted_type, logical_type }: SchemaElement): boolean =>
   converted_type === type || logical_type?.type === type;
 
 /** The top-level fields of a schema, by name. */
-export function columnsOf(root: SchemaTree): ReadonlyMap<string, Field> {
+export function columnsOf(root: FileSchema): ReadonlyMap<string, Field> {
+  const { dialect } = root;
   const indexes = new Map(storedLeaves(root).map((leaf, index) => [leaf, index]));
+  const variantMetadata = new Set<SchemaTree | undefined>();
 
-  function fieldOf(node: SchemaTree, place: Place): Field {
+  function fieldOf(node: SchemaTree, place: Levels): Field {
     const { repetition_type: repetition, field_id: fieldId } = node.element;
     if (repetition === 'REQUIRED') return valueOf(node, place);
     if (repetition === 'REPEATED') {
       return { ...itemPlace(place), kind: 'list', fieldId, item: valueOf(node, itemPlace(place)) };
     }
     const definition = place.definition + 1;
-    // The library's decoder of variants expects a group that is absent to be undefined.
-    const absent = place.isInVariant && node.children.length > 0 ? undefined : null;
     const value = valueOf(node, { ...place, definition });
-    return { kind: 'optional', fieldId, definition, absent, value };
+    return { kind: 'optional', fieldId, definition, absent: null, value };
   }
 
-  function valueOf(node: SchemaTree, place: Place): Field {
+  function valueOf(node: SchemaTree, place: Levels): Field {
     const { element, children, path } = node;
     const fieldId = element.field_id;
     const [first] = children;
     if (!first) {
       const index = indexes.get(node) ?? -1;
       // A spread would give each leaf a hidden class of its own, and slow the code that reads them.
-      const { definition, repetition, isInVariant } = place;
+      const { definition, repetition } = place;
+      const isVariantMetadata = variantMetadata.has(node);
       const name = path.join('.');
-      return { kind: 'leaf', fieldId, index, name, element, definition, repetition, isInVariant };
+      return {
+        kind: 'leaf',
+        fieldId,
+        index,
+        name,
+        element,
+        definition,
+        repetition,
+        dialect,
+        isVariantMetadata,
+      };
     }
     if (element.logical_type?.type === 'VARIANT') {
-      return { kind: 'variant', fieldId, value: structOf(node, { ...place, isInVariant: true }) };
+      variantMetadata.add(children.find((child) => child.element.name === 'metadata'));
+      return { kind: 'variant', fieldId, value: structOf(node, place) };
     }
     const isContainer = children.length === 1 && first.element.repetition_type === 'REPEATED';
-    if (!isContainer || place.isInVariant) return structOf(node, place);
+    if (!isContainer) return structOf(node, place);
     const inner = itemPlace(place);
     if (isA('MAP', element) || element.converted_type === 'MAP_KEY_VALUE') {
       const [key = NULL, value = NULL] = first.children.map((part) => fieldOf(part, inner));
@@ -135,17 +150,19 @@ export function columnsOf(root: SchemaTree): ReadonlyMap<string, Field> {
     // In old files the repeated field is the item itself, instead of a wrapper around it.
     const isWrapper =
       first.children.length === 1 &&
+      first.children[0]!.element.repetition_type !== 'REPEATED' &&
       !['array', `${element.name}_tuple`].includes(first.element.name);
     const item = isWrapper ? fieldOf(first.children[0]!, inner) : valueOf(first, inner);
     return { ...inner, kind: 'list', fieldId, item };
   }
 
-  function structOf({ element, children }: SchemaTree, place: Place): StructField {
-    const fields = new Map(children.map((child) => [child.element.name, fieldOf(child, place)]));
+  function structOf({ element, children }: SchemaTree, place: Levels): StructField {
+    const names = distinct(children.map((child) => child.element.name));
+    const fields = new Map(children.map((child, i) => [names[i]!, fieldOf(child, place)]));
     return { ...place, kind: 'struct', fieldId: element.field_id, fields };
   }
 
-  return structOf(root, { definition: 0, repetition: 0, isInVariant: false }).fields;
+  return structOf(root, { definition: 0, repetition: 0 }).fields;
 }
 
 /** The leaves below a field. Those that only mark places are not among the ones with values. */
@@ -171,8 +188,21 @@ export function leavesOf(field: Field, which: 'all' | 'with values' = 'all'): Le
 
 const NULL: Field = { kind: 'constant', value: null };
 
-function itemPlace(place: Place): Place {
-  return { ...place, definition: place.definition + 1, repetition: place.repetition + 1 };
+function itemPlace(place: Levels): Levels {
+  return { definition: place.definition + 1, repetition: place.repetition + 1 };
+}
+
+/** Arrow lets columns share a name. The later ones get a number, as in DuckDB, so none is lost. */
+function distinct(names: readonly string[]): string[] {
+  const taken = new Set(names);
+  const lastNumbers = new Map<string, number>();
+  return names.map((name) => {
+    let number = lastNumbers.get(name);
+    if (number === undefined) return (lastNumbers.set(name, 0), name);
+    while (taken.has(`${name}_${++number}`));
+    lastNumbers.set(name, number);
+    return `${name}_${number}`;
+  });
 }
 
 function storedLeaves(node: SchemaTree): SchemaTree[] {

@@ -8,6 +8,8 @@ const [TRUE, FALSE, BYTE, I16, I64, DOUBLE, BINARY, LIST] = [1, 2, 3, 4, 6, 7, 8
 export const STRUCT = 12;
 /** A list's first byte holds its length, unless that is this or more. */
 const LONG_LIST = 15;
+/** A list has an item for each column or page. A damaged length must not fill the heap. */
+const MAX_BUILT_ITEMS = 2 ** 20;
 
 export class ThriftReader {
   readonly #bytes: Buffer;
@@ -50,7 +52,10 @@ export class ThriftReader {
     if (type === BINARY) return this.#bytes.subarray(this.advance(this.varint()), this.at);
     if (type !== LIST) throw new Error('its metadata has a value of an unknown type');
     const list: unknown[] = [];
-    this.items((_, itemType) => list.push(this.value(itemType)));
+    this.items((index, itemType) => {
+      if (index === MAX_BUILT_ITEMS) throw new Error('its metadata has a list that is too long');
+      list.push(this.value(itemType));
+    });
     return list;
   }
 

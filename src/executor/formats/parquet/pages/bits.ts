@@ -1,4 +1,5 @@
 // Numbers that are packed into a fixed count of bits each, lowest bit first.
+import { allocate } from './page-buffer.ts';
 
 /** One 32-bit load holds this many bits, wherever in a byte they start. */
 const BITS_IN_A_LOAD = 25;
@@ -11,6 +12,16 @@ export function bitsAt(words: DataView, bit: number, width: number): number {
   if (width <= BITS_IN_A_LOAD) return low & ((1 << width) - 1);
   const high = shift === 0 ? 0 : words.getUint8(at + 4) << (32 - shift);
   return (low | high) & (-1 >>> (32 - width));
+}
+
+/** Repacks numbers whose highest bit comes first, in the highest free bit of a byte. */
+export function withLowestBitFirst(bytes: Buffer, width: number): Buffer {
+  const repacked = allocate(bytes.length).fill(0);
+  for (let from = 0; from < 8 * bytes.length; from++) {
+    const to = from + width - 1 - 2 * (from % width);
+    repacked[to >>> 3]! |= ((bytes[from >>> 3]! >> (7 - (from & 7))) & 1) << (to & 7);
+  }
+  return repacked;
 }
 
 /**

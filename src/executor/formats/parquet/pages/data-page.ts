@@ -1,5 +1,6 @@
 import type { Leaf } from '../metadata/schema.ts';
 import type { ValueSource } from '../values/converter.ts';
+import { withLowestBitFirst } from './bits.ts';
 import type { Page } from './page-list.ts';
 import { Counter, RunReader, type IndexReader } from './runs.ts';
 import { decodeValues, type StoredValues } from './stored-values.ts';
@@ -41,8 +42,8 @@ export class DataPage {
     this.#leaf = leaf;
     this.#rest = bytes;
     this.entriesLeft = page.entryCount;
-    this.repetitions = this.#takeRuns(leaf.repetition, page.levelBytes?.[0]);
-    this.definitions = this.#takeRuns(leaf.definition, page.levelBytes?.[1]);
+    this.repetitions = this.#takeLevels(leaf.repetition, 0);
+    this.definitions = this.#takeLevels(leaf.definition, 1);
   }
 
   skipValues(count: number): void {
@@ -61,11 +62,12 @@ export class DataPage {
     const { element } = this.#leaf;
     const bytes = this.#rest;
     if (element.type === 'BOOLEAN') {
-      if (encoding === 'PLAIN') return { indexes: RunReader.ofBits(bytes), source: BOOLEANS };
+      if (encoding === 'PLAIN')
+        return { indexes: RunReader.ofPacked(bytes, 1, 2), source: BOOLEANS };
       if (encoding === 'RLE') return { indexes: this.#takeRuns(1)!, source: BOOLEANS };
-      throw new Error(`the encoding ${encoding ?? 'of a page'} is not supported for BOOLEAN`);
+      throw new Error(`the encoding ${encoding} is not supported for BOOLEAN`);
     }
-    if (encoding?.endsWith('_DICTIONARY')) {
+    if (encoding.endsWith('_DICTIONARY')) {
       const source = sources.dictionary();
       if (bytes.length === 0) throw new Error('a page lacks values');
       const indexes = new RunReader(bytes.subarray(1), bytes[0]!, entryCount, source.count);
@@ -75,6 +77,20 @@ export class DataPage {
     return { indexes: new Counter(source.count), source };
   }
 
+  /** The repetition levels are the first kind in a page, and the definition levels the second. */
+  #takeLevels(highest: number, kind: 0 | 1): RunReader | undefined {
+    const { levelBytes, areLevelsBitPacked, entryCount } = this.#page;
+    if (highest === 0 || !areLevelsBitPacked[kind]) {
+      return this.#takeRuns(highest, levelBytes?.[kind]);
+    }
+    const width = widthFor(highest);
+    const length = Math.ceil((entryCount * width) / 8);
+    if (length > this.#rest.length) throw new Error('a page lacks levels');
+    const packed = withLowestBitFirst(this.#rest.subarray(0, length), width);
+    this.#rest = this.#rest.subarray(length);
+    return RunReader.ofPacked(packed, width, highest + 1);
+  }
+
   /** Takes runs of numbers up to `highest`. Their length precedes them, unless the header has it. */
   #takeRuns(highest: number, statedLength?: number): RunReader | undefined {
     const bytes = this.#rest;
@@ -82,9 +98,13 @@ export class DataPage {
     const end = statedLength ?? (start && start + wholeLength(bytes));
     this.#rest = bytes.subarray(end);
     if (highest === 0) return undefined;
-    const width = 32 - Math.clz32(highest);
+    const width = widthFor(highest);
     return new RunReader(bytes.subarray(start, end), width, this.#page.entryCount, highest + 1);
   }
+}
+
+function widthFor(highest: number): number {
+  return 32 - Math.clz32(highest);
 }
 
 function wholeLength(bytes: Buffer): number {

@@ -46,10 +46,10 @@ export class RunReader implements IndexReader {
     }
   }
 
-  /** Plain booleans are like one packed run with no header. */
-  static ofBits(bytes: Buffer): RunReader {
-    const reader = new RunReader(bytes, 1, 0, 2);
-    reader.#leftInRun = 8 * bytes.length;
+  /** Plain booleans and the oldest levels are like one packed run with no header. */
+  static ofPacked(bytes: Buffer, width: number, limit: number): RunReader {
+    const reader = new RunReader(bytes, width, 0, limit);
+    reader.#leftInRun = Math.floor((8 * bytes.length) / width);
     reader.#headers.advance(bytes.length);
     return reader;
   }

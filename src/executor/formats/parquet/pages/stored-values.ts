@@ -55,7 +55,7 @@ export function widthOf({ type, type_length: length }: SchemaElement): number {
 /** `most` is the count of the page's entries, which is more than its values if some are null. */
 export function decodeValues(
   bytes: Buffer,
-  encoding: string | undefined,
+  encoding: string,
   element: SchemaElement,
   most: number,
 ): StoredValues {
@@ -75,7 +75,7 @@ export function decodeValues(
   if (encoding === 'DELTA_BYTE_ARRAY' && type!.endsWith('BYTE_ARRAY')) {
     return withSharedPrefixes(bytes, most, width);
   }
-  throw new Error(`the encoding ${encoding ?? 'of a page'} is not supported for ${type}`);
+  throw new Error(`the encoding ${encoding} is not supported for ${type}`);
 }
 
 /** Finds values that each follow their length. It stops at one that does not fit. */

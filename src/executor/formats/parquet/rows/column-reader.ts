@@ -6,7 +6,7 @@
  * lists, `starts` gives each row's first slot. Levels are filled in for every entry, but values only
  * for the selected rows, and a page in which no slice is read is not even decompressed.
  */
-import { checkedLength } from '../../limits.ts';
+import { MAX_RECORD_BYTES, tooLarge } from '../../limits.ts';
 import type { Leaf } from '../metadata/schema.ts';
 import { DataPage, type Sources } from '../pages/data-page.ts';
 import { PageBuffer } from '../pages/page-buffer.ts';
@@ -23,6 +23,7 @@ const STEP = MAX_SLICE_ROWS;
 const VALUE_BYTES = 16;
 /** If this share of a slice is selected, decoding all of it is faster than picking from it. */
 const MOSTLY = 0.6;
+const MAX_SLOTS = MAX_RECORD_BYTES / Float64Array.BYTES_PER_ELEMENT;
 const NO_ROWS = { rows: new Int32Array(0), count: 0 };
 
 // These are used only within one step, so all readers share them.
@@ -43,7 +44,7 @@ export class ColumnReader {
   readonly #converter: Converter | undefined;
   readonly #pageBuffer: PageBuffer;
   readonly #dictionaryBuffer: PageBuffer;
-  #chunk: ChunkPages = { dictionary: undefined, pages: [] };
+  #chunk: ChunkPages = { path: '', dictionary: undefined, pages: [] };
   #dictionary: ValueSource | undefined;
   #page: DataPage | undefined;
   #nextPage = 0;
@@ -249,8 +250,11 @@ export class ColumnReader {
 
   #makeRoom(slotCount: number): void {
     if (slotCount <= this.repetitions.length) return;
-    checkedLength(slotCount * Float64Array.BYTES_PER_ELEMENT);
-    const length = 2 * slotCount;
+    if (slotCount > MAX_SLOTS) {
+      const what = `a list in ${this.leaf.name}`;
+      throw tooLarge(this.#chunk.path, what, 'Leave the column out with the columns option.');
+    }
+    const length = Math.min(2 * slotCount, MAX_SLOTS);
     this.repetitions = filledFrom(this.repetitions, new Int32Array(length));
     this.definitions = filledFrom(this.definitions, new Int32Array(length));
     const { values } = this;

@@ -1,58 +1,64 @@
-// Chooses the converter for a leaf, from its stored type and its annotations.
+// Chooses the converter for a leaf, from its stored type and its annotation.
 import type { ParquetParsers, SchemaElement } from 'hyparquet';
 import { asBuffer } from '../../../../base/store/payload.ts';
 import { parquetParts } from '../../libraries.ts';
 import { longReader } from '../../whole-numbers.ts';
-import { isA, type Leaf } from '../metadata/schema.ts';
-import type { ParquetFileOptions } from '../options.ts';
+import type { Leaf } from '../metadata/schema.ts';
 import { oneByOne, type Converter } from './converter.ts';
 import { decimals } from './decimals.ts';
+import { documents } from './json.ts';
 import { DOUBLE, FLOAT, INT32, longAt, longs, UINT32 } from './numbers.ts';
-import { decodeText, STRINGS } from './strings.ts';
-import { DAYS, int96Timestamps, timestamps } from './times.ts';
+import type { Column, ValueOptions } from './options.ts';
+import { decodeText, STRINGS, uuidText } from './strings.ts';
+import { days, int96Timestamps, INTERVALS, timesOfDay, timestamps } from './times.ts';
 
-type LibraryColumn = Parameters<typeof parquetParts.loaded.convert>[1];
+type Annotation = NonNullable<SchemaElement['logical_type']> | { readonly type: 'INTERVAL' };
 
-const TICKS_IN_A_MS = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
-/** These annotations leave a value as its stored type has it, apart from an integer's sign. */
-const PLAIN_ANNOTATION = /^(U?INT_\d+|INTEGER|TIME(_.*)?|NULL)$/;
+/** Old files have only a converted type. These are the logical types that replaced them. */
+const MODERN_FORMS: Partial<Record<NonNullable<SchemaElement['converted_type']>, Annotation>> = {
+  UTF8: { type: 'STRING' },
+  ENUM: { type: 'ENUM' },
+  JSON: { type: 'JSON' },
+  DATE: { type: 'DATE' },
+  INTERVAL: { type: 'INTERVAL' },
+  TIME_MILLIS: { type: 'TIME', unit: 'MILLIS', isAdjustedToUTC: true },
+  TIME_MICROS: { type: 'TIME', unit: 'MICROS', isAdjustedToUTC: true },
+  TIMESTAMP_MILLIS: { type: 'TIMESTAMP', unit: 'MILLIS', isAdjustedToUTC: true },
+  TIMESTAMP_MICROS: { type: 'TIMESTAMP', unit: 'MICROS', isAdjustedToUTC: true },
+  UINT_32: { type: 'INTEGER', bitWidth: 32, isSigned: false },
+  UINT_64: { type: 'INTEGER', bitWidth: 64, isSigned: false },
+};
 
-export function converterOf(leaf: Leaf, path: string, options: ParquetFileOptions): Converter {
-  const { element } = leaf;
-  const { type, converted_type: converted, logical_type: logical } = element;
-  // Pages of booleans need no converter, but their statistics do.
-  if (type === 'BOOLEAN') return oneByOne('boolean', ({ bytes }, index) => bytes[index]! & 1);
-  const byLibrary = libraryReader(element);
-  if (leaf.isInVariant) return oneByOne('opaque', (stored, index) => byLibrary(stored.at(index)));
-  if (isA('DECIMAL', element)) return decimals(element, path, options);
+/** Pages of booleans need no converter, but their statistics do. */
+const BOOLEANS = oneByOne('boolean', ({ bytes }, index) => bytes[index]! & 1);
+const BUFFERS = oneByOne('object', (stored, index) => Buffer.from(stored.at(index)));
+const UUIDS = oneByOne('primitive', (stored, index) => uuidText(stored.at(index)));
+/** They are opaque to filters, which would not expect a NaN among their bytes. */
+const HALF_FLOATS = oneByOne('opaque', (stored, index) =>
+  parquetParts.loaded.parseFloat16(stored.at(index)),
+);
+const GEOMETRIES = oneByOne('opaque', (stored, index) =>
+  parquetParts.loaded.DEFAULT_PARSERS.geometryFromBytes(stored.at(index)),
+);
 
-  const readLong = longReader(path, options);
-  const annotation = converted ?? logical?.type;
-  // A date with no converted type has always been read as its count of days.
-  const isPlain =
-    !annotation || PLAIN_ANNOTATION.test(annotation) || (!converted && annotation === 'DATE');
-  if (type === 'INT32' && converted === 'DATE') return DAYS;
-  if (type === 'INT96' && !converted) return int96Timestamps(byLibrary);
-  if (type === 'INT64') {
-    const unit = timeUnitOf(element);
-    if (unit) return timestamps(TICKS_IN_A_MS[unit]);
-    const isSigned = !isUnsigned(element, 64);
-    if (isPlain && !options.bigint) return longs(isSigned, readLong);
-    if (isPlain) return oneByOne('primitive', ({ words }, i) => longAt(words, 8 * i, isSigned));
+/** An annotation that is unknown, or that does not suit the stored type, leaves a value as stored. */
+export function converterOf(leaf: Leaf, path: string, options: ValueOptions): Converter {
+  const column = { path, name: leaf.name, options };
+  switch (leaf.element.type) {
+    case 'BOOLEAN':
+      return BOOLEANS;
+    case 'FLOAT':
+      return FLOAT;
+    case 'DOUBLE':
+      return DOUBLE;
+    case 'INT96':
+      return int96Timestamps(column, leaf.dialect);
+    case 'INT32':
+    case 'INT64':
+      return ofIntegers(leaf, leaf.element.type, column);
+    default:
+      return ofBytes(leaf, column);
   }
-  if (type === 'INT32' && isPlain) return isUnsigned(element, 32) ? UINT32 : INT32;
-  if (type === 'FLOAT' && isPlain) return FLOAT;
-  if (type === 'DOUBLE' && isPlain) return DOUBLE;
-  if (type?.endsWith('BYTE_ARRAY')) {
-    if (annotation === 'UTF8' || annotation === 'STRING' || annotation === 'ENUM') return STRINGS;
-    if (isPlain) return oneByOne('object', (stored, index) => Buffer.from(stored.at(index)));
-    if (annotation === 'UUID') return oneByOne('primitive', (stored, i) => uuidOf(stored.at(i)));
-  }
-  return oneByOne('opaque', (stored, index) => {
-    const value = byLibrary(stored.at(index));
-    if (typeof value === 'bigint') return readLong(value);
-    return value instanceof Uint8Array ? asBuffer(value) : (value ?? null);
-  });
 }
 
 export function libraryParsers(): ParquetParsers {
@@ -60,37 +66,54 @@ export function libraryParsers(): ParquetParsers {
   return { ...parquetParts.loaded.DEFAULT_PARSERS, stringFromBytes };
 }
 
-/** The library converts the rare types, such as JSON, half floats and geometries. */
-function libraryReader(element: SchemaElement): (bytes: Buffer) => unknown {
-  const { convert, readPlain } = parquetParts.loaded;
-  const type = element.type!;
-  // The library would round a decimal, so it is not told of one.
-  const told = isA('DECIMAL', element) ? { name: element.name, type } : element;
-  const column = { element: told, parsers: libraryParsers(), utf8: false } as LibraryColumn;
-  return (bytes) => {
-    // The result may be a view of these bytes, and a page's own are about to be overwritten.
-    const own = new Uint8Array(bytes);
-    const raw = type.endsWith('BYTE_ARRAY')
-      ? [own]
-      : readPlain({ view: new DataView(own.buffer), offset: 0 }, type, 1, undefined);
-    return convert(raw, column)[0] as unknown;
-  };
+function ofIntegers(
+  { element, dialect }: Leaf,
+  type: 'INT32' | 'INT64',
+  column: Column,
+): Converter {
+  const annotation = annotationOf(element);
+  if (annotation?.type === 'DECIMAL') return decimals(annotation.scale, type, column);
+  if (annotation?.type === 'TIME') return timesOfDay(type, annotation.unit);
+  const isSigned = annotation?.type !== 'INTEGER' || annotation.isSigned;
+  if (type === 'INT32') {
+    if (annotation?.type === 'DATE') return days(column, dialect);
+    return isSigned ? INT32 : UINT32;
+  }
+  if (annotation?.type === 'TIMESTAMP') {
+    return timestamps(column, dialect, annotation.unit, annotation.isAdjustedToUTC);
+  }
+  if (!column.options.bigint) return longs(isSigned, longReader(column.path, column.options));
+  return oneByOne('primitive', ({ words }, index) => longAt(words, 8 * index, isSigned));
 }
 
-function timeUnitOf(element: SchemaElement): keyof typeof TICKS_IN_A_MS | undefined {
-  const { converted_type: converted, logical_type: logical } = element;
-  if (converted === 'TIMESTAMP_MILLIS') return 'MILLIS';
-  if (converted === 'TIMESTAMP_MICROS') return 'MICROS';
-  return logical?.type === 'TIMESTAMP' ? logical.unit : undefined;
+function ofBytes({ element }: Leaf, column: Column): Converter {
+  const annotation = annotationOf(element);
+  switch (annotation?.type) {
+    case 'STRING':
+    case 'ENUM':
+      return STRINGS;
+    case 'DECIMAL':
+      return decimals(annotation.scale, 'BYTES', column);
+    case 'JSON':
+      return documents(column);
+    case 'UUID':
+      return UUIDS;
+    case 'FLOAT16':
+      return HALF_FLOATS;
+    case 'INTERVAL':
+      return INTERVALS;
+    case 'GEOMETRY':
+    case 'GEOGRAPHY':
+      return GEOMETRIES;
+    default:
+      return BUFFERS;
+  }
 }
 
-function isUnsigned({ converted_type, logical_type: type }: SchemaElement, bits: number): boolean {
-  if (converted_type === `UINT_${bits}`) return true;
-  return type?.type === 'INTEGER' && type.bitWidth === bits && !type.isSigned;
-}
-
-function uuidOf(bytes: Buffer): string {
-  const hex = bytes.toString('hex');
-  const head = `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}`;
-  return `${head}-${hex.slice(16, 20)}-${hex.slice(20, 32)}`;
+function annotationOf(element: SchemaElement): Annotation | undefined {
+  const { logical_type: logical, converted_type: converted, scale = 0, precision = 0 } = element;
+  // parquet-mr gives an interval the logical type of a column of nulls.
+  if (logical?.type && converted !== 'INTERVAL') return logical;
+  if (converted === 'DECIMAL') return { type: 'DECIMAL', scale, precision };
+  return converted && MODERN_FORMS[converted];
 }

@@ -48,6 +48,12 @@ export function decodeText(bytes: Buffer, start = 0, end = bytes.length): string
   throw new Error('a string in it is not UTF-8');
 }
 
+export function uuidText(bytes: Buffer): string {
+  const hex = bytes.toString('hex');
+  const head = `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}`;
+  return `${head}-${hex.slice(16, 20)}-${hex.slice(20, 32)}`;
+}
+
 /**
  * V8 keeps one copy of each property name, and compares two such strings by their addresses. This
  * gives that copy, which makes `===` and lookups in a Map cheap.
