@@ -54,10 +54,14 @@ export class ObjectWriter {
   }
 
   close(): void {
-    if (!this.#upload) return this.#store.put(this.#address, this.#held.splice(0))();
+    this.startClosing()();
+  }
+
+  startClosing(): Pending<void> {
+    if (!this.#upload) return this.#store.put(this.#address, this.#held.splice(0));
     this.#send();
     this.#lastWrite?.();
-    this.#upload.complete()();
+    return this.#upload.complete();
   }
 
   #send(): void {

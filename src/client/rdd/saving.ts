@@ -5,7 +5,7 @@ import type { CsvSaveOptions } from '../../executor/formats/csv/options.ts';
 import { findTypes, writeFiles } from '../../executor/formats/file-operators.ts';
 import type { ObjectSaveOptions } from '../../executor/formats/object/options.ts';
 import { checkedOptions } from '../../executor/formats/options.ts';
-import type { SaveOptions } from '../../executor/formats/save-options.ts';
+import { settledOptions, type SaveOptions } from '../../executor/formats/save-options.ts';
 import type { ParquetSaveOptions } from '../../executor/formats/parquet/save-options.ts';
 import { saveFormat, type SaveFormatName } from '../../executor/formats/registry.ts';
 import type { SequenceSaveOptions } from '../../executor/formats/sequence/options.ts';
@@ -83,12 +83,13 @@ export abstract class SavingMethods<T> extends SamplingMethods<T> {
     given: object,
   ): Promise<void> {
     const { rules, typing } = saveFormat(format);
-    const checked = checkedOptions(method, given, rules);
-    const { overwrite } = checked;
-    const folder = outputAddress(path, this.app.settings, overwrite);
+    const checked = settledOptions(checkedOptions(method, given, rules));
+    const { overwrite, append, partitionBy } = checked;
+    const folder = outputAddress(path, this.app.settings, overwrite === true);
+    const target = { outputFolder: folder, overwrite, append, partitionBy };
     const write = async (records: LogicalNode, options: object): Promise<void> => {
       const node: WriteNode = { kind: 'write', inputs: [records], format, folder, options };
-      await this.app.act((action) => action.run(node, { outputFolder: folder, overwrite }));
+      await this.app.act((action) => action.run(node, target));
     };
     if (!typing || typing.isStated(checked)) return write(this.lineage, checked);
 

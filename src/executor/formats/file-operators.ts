@@ -1,6 +1,8 @@
 // The operators through which a plan reaches any format. Every task has these by name.
 import type { Address } from '../../base/store/storage.ts';
 import type { Operator } from '../operators/flow.ts';
+import { layoutOf } from './file-layout.ts';
+import { withLayout } from './file-writer.ts';
 import type { Pushdown } from './pushdown.ts';
 import { saveFormat, type SaveFormatName, scanFormat, type ScanFormatName } from './registry.ts';
 import { findShape } from './shapes.ts';
@@ -18,7 +20,7 @@ export function surveyFiles(format: ScanFormatName, options: object): Operator {
 }
 
 export function writeFiles(format: SaveFormatName, folder: Address, options: object): Operator {
-  return saveFormat(format).writer(folder, options);
+  return withLayout(saveFormat(format).writer(folder, options), layoutOf(format, options));
 }
 
 /** Gives one record: the shape that the partition's records would have in the format's files. */

@@ -1,6 +1,6 @@
-import { FLAG, oneOf, READ_RULES, rule } from '../options.ts';
+import { oneOf, READ_RULES, rule } from '../options.ts';
 import type { ReadOptions, Rules } from '../options.ts';
-import type { SaveOptions } from '../save-options.ts';
+import { FOLDER_RULES, type SaveOptions } from '../save-options.ts';
 
 /** The options of `objectFile`. */
 export interface ObjectFileOptions extends ReadOptions {
@@ -9,7 +9,7 @@ export interface ObjectFileOptions extends ReadOptions {
 }
 
 /** The options of `saveAsObjectFile`. */
-export type ObjectSaveOptions = SaveOptions<'deflate' | 'none'>;
+export type ObjectSaveOptions = Omit<SaveOptions<'deflate' | 'none'>, 'partitionBy'>;
 
 export const OBJECT_RULES: Rules<ObjectFileOptions> = {
   ...READ_RULES,
@@ -20,6 +20,6 @@ export const OBJECT_RULES: Rules<ObjectFileOptions> = {
 };
 
 export const OBJECT_SAVE_RULES: Rules<ObjectSaveOptions> = {
-  overwrite: FLAG,
+  ...FOLDER_RULES,
   compression: oneOf('deflate', 'none'),
 };

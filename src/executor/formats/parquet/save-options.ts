@@ -1,5 +1,5 @@
-import { FLAG, isPlainObject, oneOf, rule, type Rules } from '../options.ts';
-import type { SaveOptions } from '../save-options.ts';
+import { isPlainObject, oneOf, rule, type Rules } from '../options.ts';
+import { SAVE_RULES, type SaveOptions } from '../save-options.ts';
 
 const SCALARS = ['string', 'number', 'integer', 'bigint', 'boolean', 'date', 'bytes'] as const;
 
@@ -30,7 +30,7 @@ export interface ParquetSaveOptions extends SaveOptions<'snappy' | 'gzip' | 'zst
 }
 
 export const PARQUET_SAVE_RULES: Rules<ParquetSaveOptions> = {
-  overwrite: FLAG,
+  ...SAVE_RULES,
   compression: oneOf('snappy', 'gzip', 'zstd', 'none'),
   schema: rule(
     `an object whose values are ${oneOf(...SCALARS).description}, or [type], new Map([[type, type]]) or ` +

@@ -1,13 +1,21 @@
 // The operators that write Parquet. writer/draft.ts explains how they share the work.
-import { fileWriter, type RecordWriter } from '../file-writer.ts';
-import { unary, Suspension, type Operator, type OperatorContext } from '../../operators/flow.ts';
+import { fileWriter, type Dealt, type OutputFormat, type RecordWriter } from '../file-writer.ts';
+import { unary, type Operator, type OperatorContext } from '../../operators/flow.ts';
 import type { Address } from '../../../base/store/storage.ts';
 import { COMPRESSORS } from '../compression/compressors.ts';
 import { parquetWriter } from '../libraries.ts';
+import { byFolder, inOneFolder, type OpenFolder } from '../partitioning/by-folder.ts';
 import type { StructShape } from '../shapes.ts';
 import type { RowGroupDraft } from './writer/draft.ts';
 import { FileEncoder, type Compression } from './writer/file-encoder.ts';
 import { Gatherer } from './writer/gatherer.ts';
+
+export interface DealtDraft extends Dealt {
+  /** A file's last may have no rows left. */
+  readonly draft: RowGroupDraft | undefined;
+}
+
+type OpenWriter = (encoder: FileEncoder, context: OperatorContext) => RecordWriter;
 
 /** Writes records whose types were stated. */
 export function writeParquet(
@@ -15,7 +23,7 @@ export function writeParquet(
   shape: StructShape,
   compression?: Compression,
 ): Operator {
-  return parquetFileWriter(folder, shape, compression, (encoder, { classes }) => {
+  const open: OpenWriter = (encoder, { classes }) => {
     const gatherer = new Gatherer(shape, classes);
     const write = (draft: RowGroupDraft | undefined): void => draft && encoder.add(draft);
     return {
@@ -25,25 +33,28 @@ export function writeParquet(
         encoder.end();
       },
     };
-  });
+  };
+  return fileWriter(folder, parquetFormat(shape, compression, open));
 }
 
-/** Turns records of unknown types into drafts of row groups. */
-export function draftRowGroups(): Operator {
-  return unary(function* (input, { classes }) {
-    const gatherer = new Gatherer(undefined, classes);
-    for (const batch of input.batches()) {
-      if (batch instanceof Suspension) {
-        yield batch;
-        continue;
-      }
-      for (let i = 0; i < batch.length; i++) {
-        const draft = gatherer.add(batch[i]);
-        if (draft) yield [draft];
-      }
-    }
-    const last = gatherer.take();
-    if (last) yield [last];
+/** Turns records of unknown types into drafts of row groups. Each is for one file. */
+export function draftRowGroups(output: Address, partitionBy: readonly string[] = []): Operator {
+  return unary((input, context) => {
+    const open: OpenFolder = (folder, emit) => {
+      const gatherer = new Gatherer(undefined, context.classes);
+      const pass = (draft: RowGroupDraft | undefined, isLast: boolean): void =>
+        emit({ folder, isLast, draft } satisfies DealtDraft);
+      return {
+        add(record) {
+          const draft = gatherer.add(record);
+          if (draft) pass(draft, false);
+        },
+        end: () => pass(gatherer.take(), true),
+      };
+    };
+    return partitionBy.length > 0
+      ? byFolder(input, context, { output, partitionBy }, open)
+      : inOneFolder(input, open);
   });
 }
 
@@ -53,21 +64,24 @@ export function writeDrafts(
   shape: StructShape,
   compression?: Compression,
 ): Operator {
-  return parquetFileWriter(folder, shape, compression, (encoder) => ({
-    add: (draft) => encoder.add(draft as RowGroupDraft),
+  const open: OpenWriter = (encoder) => ({
+    add(record) {
+      const { draft } = record as DealtDraft;
+      if (draft) encoder.add(draft);
+    },
     end: () => encoder.end(),
-  }));
+  });
+  return fileWriter(folder, { ...parquetFormat(shape, compression, open), isDealt: true });
 }
 
-function parquetFileWriter(
-  folder: Address,
+function parquetFormat(
   shape: StructShape,
   compression: Compression = 'snappy',
-  open: (encoder: FileEncoder, context: OperatorContext) => RecordWriter,
-): Operator {
-  return fileWriter(folder, {
+  open: OpenWriter,
+): OutputFormat {
+  return {
     load: () =>
       Promise.all([parquetWriter.load(), compression === 'zstd' && COMPRESSORS.zstd.load?.()]),
     open: (file, context) => open(new FileEncoder(file, shape, compression), context),
-  });
+  };
 }
