@@ -1,5 +1,6 @@
 import { demand, partitionCount, wholeNumber } from '../../base/support/arguments.ts';
 import { patternsOf } from '../../data/files/paths.ts';
+import { CODEC_OF } from '../../executor/formats/compression/detection.ts';
 import type { CsvFileOptions, CsvRow, CsvSchema } from '../../executor/formats/csv/options.ts';
 import type { PartitionedSource } from '../../executor/formats/custom-source.ts';
 import type { JsonFileOptions } from '../../executor/formats/json/options.ts';
@@ -9,7 +10,7 @@ import { checkedOptions, FLAG, type ReadOptions } from '../../executor/formats/o
 import type { ParquetFileOptions } from '../../executor/formats/parquet/options.ts';
 import { scanFormat, type ScanFormatName } from '../../executor/formats/registry.ts';
 import type { SequenceFileOptions } from '../../executor/formats/sequence/options.ts';
-import type { TextFileOptions } from '../../executor/formats/text/options.ts';
+import type { DecodingOptions, TextFileOptions } from '../../executor/formats/text/options.ts';
 import type { InputPaths } from '../../protocol/plan/input-paths.ts';
 import type { ScanNode } from '../logical/nodes.ts';
 import { byType } from './arguments.ts';
@@ -38,7 +39,7 @@ export abstract class ReadingMethods extends ContextBase {
    */
   textFile(path: string | URL, ...args: WithPathArguments<TextFileOptions>): RDD<[string, string]>;
   /**
-   * Reads the files' lines. A name that ends in `.gz`, `.bz2` or `.zst` is decompressed.
+   * Reads the files' lines, and decompresses gzip, bzip2, zstd and Snappy on the way.
    * @param path A file, a folder, a glob, or several of those with commas between them.
    * @param args The least number of partitions, and the options. The other readers take the same.
    * @example
@@ -56,7 +57,7 @@ export abstract class ReadingMethods extends ContextBase {
    */
   wholeTextFiles(
     path: string | URL,
-    ...args: WithPathArguments<TextFileOptions>
+    ...args: WithPathArguments<DecodingOptions>
   ): RDD<[string, [string, string]]>;
   /**
    * Reads each file as a pair of its path and its text.
@@ -65,7 +66,7 @@ export abstract class ReadingMethods extends ContextBase {
    */
   wholeTextFiles(
     path: string | URL,
-    ...args: ReadArguments<TextFileOptions>
+    ...args: ReadArguments<DecodingOptions>
   ): RDD<[string, string]>;
   wholeTextFiles(path: string | URL, ...args: unknown[]): RDD<unknown> {
     return this.scan('wholeTextFiles', 'wholeText', path, args);
@@ -256,9 +257,11 @@ export abstract class ReadingMethods extends ContextBase {
       { ...rules, withPath: FLAG },
     );
     const options = { ...chosen, ...fixed };
+    const { compression } = chosen as DecodingOptions;
     const splitRule = {
       minPartitions: partitionCount(least),
       parallelism: this.defaultParallelism,
+      isSplittable: compression && CODEC_OF[compression].canSplit,
       withPath,
     };
     const paths: InputPaths = {

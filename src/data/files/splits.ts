@@ -16,6 +16,8 @@ export interface SplitRule {
   readonly parallelism: number;
   readonly minSplitBytes?: number;
   readonly canSplit?: (file: InputFile) => boolean;
+  /** Whether the codec that the program has named lets a file be cut. It outranks the files' names. */
+  readonly isSplittable?: boolean;
   /** Every split is marked with it, so any format's reader pairs its records with their paths. */
   readonly withPath?: boolean;
 }

@@ -7,6 +7,7 @@ import { MAX_RECORD_BYTES, tooLarge } from './limits.ts';
 export function readBinaryFiles(): Operator {
   return fileReader({
     name: 'a file',
+    takes: 'anything',
     *read(file) {
       if (file.size > MAX_RECORD_BYTES) {
         throw tooLarge(file.path, 'a size', 'Read it piece by piece, with binaryRecords.');
@@ -20,6 +21,7 @@ export function readBinaryFiles(): Operator {
 export function readBinaryRecords(length: number): Operator {
   return fileReader({
     name: 'a run of records',
+    takes: 'anything',
     read(file, { start, end }) {
       if (file.size % length !== 0) {
         throw new FileError(

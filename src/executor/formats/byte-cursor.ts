@@ -33,6 +33,12 @@ export class ByteCursor {
     return this.#bytes.subarray(at, at + length);
   }
 
+  /** The next bytes, or as many as there are, without moving past them. */
+  peek(length: number): Buffer {
+    this.#has(length);
+    return this.#bytes.subarray(this.#at, this.#at + length);
+  }
+
   int8(): number {
     const at = this.#advance(1);
     return this.#bytes.readInt8(at);

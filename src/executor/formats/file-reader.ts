@@ -1,11 +1,17 @@
 import { Suspension, type Flow, type Operator } from '../operators/flow.ts';
 import { FileError, FlashoverError } from '../../base/support/errors.ts';
+import { isSideFile, kindOf, SIGNATURE_BYTES, textKindOf } from './file-kinds.ts';
 import { OpenFile } from './open-file.ts';
 import type { FilePartition, FileSplit } from '../../data/files/splits.ts';
 
 export interface FileFormat<Split extends FileSplit = FileSplit> {
-  /** What a file should be, as in "is not a Parquet file". */
+  /** What a file should be, as in "is not a Parquet file". file-kinds.ts must call it the same. */
   readonly name: string;
+  /**
+   * Set for a format that has no signature. Text is checked before it is read. A reader of anything
+   * gets other tools' side files too, which the others skip.
+   */
+  readonly takes?: 'text' | 'anything';
   /** Loads the libraries that a file needs. */
   load?(split: Split): Promise<unknown>;
   /** The records that a split owns. Any error but Flashover's own is blamed on the file. */
@@ -25,10 +31,13 @@ export function fileReader<Split extends FileSplit>(format: FileFormat<Split>): 
       const later = splits[i + FILES_AHEAD];
       if (later) opened.push(new OpenFile(store, later));
       try {
+        if (format.takes !== 'anything' && isSideFile(file)) continue;
         const flow = format.read(file, split);
         yield* split.withPath ? pairedWith(file.path, flow) : flow;
       } catch (cause) {
-        throw cause instanceof FlashoverError ? cause : damaged(file, format.name, cause as Error);
+        if (cause instanceof FlashoverError) throw cause;
+        const { name, takes } = format;
+        throw (takes ? undefined : otherKind(file, name)) ?? damaged(file, name, cause as Error);
       }
     }
   };
@@ -42,6 +51,14 @@ function* pairedWith(path: string, flow: Flow): Flow {
   for (const batch of flow) {
     yield batch instanceof Suspension ? batch : batch.map((record) => [path, record]);
   }
+}
+
+/** The error for a file that is sound, for all we know, but of another kind than was expected. */
+function otherKind(file: OpenFile, expected: string): FileError | undefined {
+  const head = file.read(0, SIGNATURE_BYTES);
+  const kind = kindOf(head, file.path) ?? textKindOf(head);
+  if (!kind || kind.name === expected) return undefined;
+  return new FileError(`${file.path} is not ${expected}: it is ${kind.name}. ${kind.wayOut}`);
 }
 
 function damaged({ path }: OpenFile, name: string, cause: Error): FileError {

@@ -82,7 +82,6 @@ describe('encodings', () => {
   );
 
   test.each([
-    [gzipSync('a'), 'ends in .gz'],
     [iconv.encode('abc', 'utf-32le', { addBOM: true }), 'is UTF-32'],
     ['PK\x03\x04', 'a zip archive'],
   ])('what is not text is called by its name (%#)', (bytes, message) =>

@@ -3,9 +3,13 @@ import type { ByteRange } from '../../../base/store/object-store.ts';
 import { blockCodecs, zstdDecoder } from '../libraries.ts';
 import { bzip2Content } from './bzip2/content.ts';
 import { EDGE, type Content } from './content.ts';
-import { unpackLz4, unpackSnappy } from './hadoop-blocks.ts';
+import { unpackLz4 } from './hadoop-blocks.ts';
 import { inflate, loadInflate } from './inflate.ts';
+import { unpackSnappy } from './snappy.ts';
 import { unpackZstd } from './zstd.ts';
+
+/** The codecs that text can be read in. LZ4 must have Hadoop's framing. */
+export type Compression = 'gzip' | 'deflate' | 'bzip2' | 'zstd' | 'snappy' | 'lz4' | 'none';
 
 /** Decompresses a file, or a split of one if the format allows. */
 export interface Codec {
@@ -34,7 +38,7 @@ export const PLAIN: Codec = {
 };
 
 function stream(
-  load: () => Promise<void>,
+  load: Codec['load'],
   unpack: (chunks: Iterable<Buffer>) => Iterable<Buffer>,
 ): Codec {
   return {
@@ -44,20 +48,14 @@ function stream(
   };
 }
 
-/** By the suffix of a file's name. */
 export const CODECS = {
   gz: stream(loadInflate, inflate),
   deflate: stream(loadInflate, inflate),
   zst: stream(zstdDecoder.load, unpackZstd),
-  snappy: stream(blockCodecs.load, unpackSnappy),
+  snappy: stream(undefined, unpackSnappy),
   lz4: stream(blockCodecs.load, unpackLz4),
   bz2: { canSplit: true, content: bzip2Content },
 } satisfies Record<string, Codec>;
-
-export function codecOf(path: string): Codec {
-  const suffix = path.slice(path.lastIndexOf('.') + 1).toLowerCase();
-  return Object.hasOwn(CODECS, suffix) ? CODECS[suffix as keyof typeof CODECS] : PLAIN;
-}
 
 export function* wholeContent(codec: Codec, source: ByteSource): Generator<Buffer> {
   if (source.size === 0) return;

@@ -5,20 +5,15 @@ import { ByteCursor } from '../byte-cursor.ts';
 import { blockCodecs } from '../libraries.ts';
 import { checkedLength } from '../limits.ts';
 
-export function unpackSnappy(chunks: Iterable<Buffer>): Iterable<Buffer> {
-  return unpackFrames(chunks, snappyLength, blockCodecs.loaded.compressors.SNAPPY!);
-}
-
 export function unpackLz4(chunks: Iterable<Buffer>): Iterable<Buffer> {
-  return unpackFrames(chunks, lz4Length, blockCodecs.loaded.decompressLz4Raw);
+  return unpackFrames(new ByteCursor(chunks), lz4Length, blockCodecs.loaded.decompressLz4Raw);
 }
 
-function* unpackFrames(
-  chunks: Iterable<Buffer>,
+export function* unpackFrames(
+  cursor: ByteCursor,
   plainLength: (block: Buffer) => number,
-  unpack: (block: Uint8Array, length: number) => Uint8Array,
+  unpack: (block: Buffer, length: number) => Uint8Array,
 ): Generator<Buffer> {
-  const cursor = new ByteCursor(chunks);
   while (!cursor.isAtEnd) {
     for (let left = checkedLength(cursor.int32()); left > 0;) {
       const block = cursor.take(cursor.int32());
@@ -28,16 +23,6 @@ function* unpackFrames(
       yield asBuffer(unpack(block, length));
     }
   }
-}
-
-/** A Snappy block starts with its uncompressed length, as a varint. */
-function snappyLength(block: Buffer): number {
-  let length = 0;
-  for (const [i, byte] of block.subarray(0, 5).entries()) {
-    length += (byte & 0x7f) * 2 ** (7 * i);
-    if (byte < 0x80) break;
-  }
-  return length;
 }
 
 /**

@@ -3,7 +3,7 @@ import { FLAG, isPlainObject, NAMES, oneOf, rule } from '../options.ts';
 import { SAVE_RULES } from '../save-options.ts';
 import type { Rules } from '../options.ts';
 import type { SaveOptions } from '../save-options.ts';
-import { TEXT_RULES, type TextFileOptions } from '../text/options.ts';
+import { DECODING_RULES, type DecodingOptions } from '../text/options.ts';
 import { isDateFormat } from './dates.ts';
 
 interface CsvTypes {
@@ -29,7 +29,7 @@ export type CsvRow<Schema extends CsvSchema> = {
 
 /** The options of `csvFile`. */
 export interface CsvFileOptions<Schema extends CsvSchema = CsvSchema>
-  extends TextFileOptions, BadRecordOptions {
+  extends DecodingOptions, BadRecordOptions {
   /**
    * The columns' types. Columns that it leaves out stay strings.
    * @example { id: 'integer', price: 'number?' }
@@ -101,7 +101,7 @@ const SEPARATOR = rule(
 const TYPE = /^(string|number|integer|bigint|boolean|date)\??$/;
 
 export const CSV_RULES: Rules<CsvFileOptions> = {
-  ...TEXT_RULES,
+  ...DECODING_RULES,
   ...BAD_RECORD_RULES,
   schema: rule(
     "an object whose values are 'string', 'number', 'integer', 'bigint', 'boolean' or 'date', " +

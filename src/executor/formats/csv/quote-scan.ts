@@ -6,6 +6,7 @@
  * whichever way it began. So the tail of a split is tried first, and if both cases end alike there,
  * the rest of the split cannot matter and is not fetched.
  */
+import { isSideFile } from '../file-kinds.ts';
 import { fileReader } from '../file-reader.ts';
 import type { FilePartition, FileSplit } from '../../../data/files/splits.ts';
 import type { Operator } from '../../operators/flow.ts';
@@ -26,12 +27,14 @@ const TAIL_BYTES = 128 * 1024;
 export function scanQuotes(options: CsvFileOptions): Operator {
   return fileReader({
     name: 'CSV',
+    // Every split must get an answer, even one of a file that is not read.
+    takes: 'anything',
     load: (split) => loadForText(split, options),
     *read(file, split) {
-      const reader = new TextReader(file, options);
-      const dialect = tableOf(reader, options)?.dialect;
+      const reader = isSideFile(file) ? undefined : new TextReader(file, options);
+      const dialect = reader?.canSplit && tableOf(reader, options)?.dialect;
       if (!dialect) {
-        yield [[false, true] satisfies Endings];
+        yield [[false, false] satisfies Endings];
         return;
       }
       const tailStart = Math.max(split.start, split.end - TAIL_BYTES);

@@ -3,12 +3,11 @@
  * to the plain reader (RowCutter and rowReader), until that is between rows again. So the plain
  * reader alone deals with blank rows, bad ones, and those that cross from one piece to the next.
  */
-import { fileReader } from '../file-reader.ts';
 import type { Flow, Operator } from '../../operators/flow.ts';
 import { reject } from '../bad-records.ts';
 import type { Pushdown } from '../pushdown.ts';
 import { linesOf, nextLineStart } from '../text/pieces.ts';
-import { loadForText, TextReader } from '../text/text-reader.ts';
+import { textualReader, type TextReader } from '../text/text-reader.ts';
 import { columnsOf, type Column } from './columns.ts';
 import type { CsvFileOptions } from './options.ts';
 import { QuickRows } from './quick-rows.ts';
@@ -20,11 +19,9 @@ import { MAX_TOP_BYTES, tableOf, type Table } from './table.ts';
 
 export function readCsv(options: CsvFileOptions, pushdown: Pushdown): Operator {
   const quickRowsFor = quickRowsCache(options, pushdown);
-  return fileReader<CsvSplit>({
-    name: 'CSV',
-    load: (split) => loadForText(split, options),
-    read: (file, split) => readSplit(new TextReader(file, options), split, options, quickRowsFor),
-  });
+  return textualReader<CsvSplit>('CSV', options, (reader, split) =>
+    readSplit(reader, split, options, quickRowsFor),
+  );
 }
 
 type QuickRowsFor = (table: Table, columns: Column[]) => QuickRows | undefined;

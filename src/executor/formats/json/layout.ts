@@ -1,6 +1,6 @@
 import { isPartName } from '../../../data/files/output-names.ts';
 import { baseName } from '../../../base/store/object-store.ts';
-import { afterLinesOrCommas } from '../text/pieces.ts';
+import { betweenCharacters } from '../text/pieces.ts';
 import type { TextReader } from '../text/text-reader.ts';
 
 const SAMPLE_LENGTH = 2 ** 20;
@@ -15,7 +15,7 @@ const SECOND_RECORD = /^\s*[^\s,\]}]/;
 /** A file that starts with `[` holds one array, unless its name or its second line says otherwise. */
 export function layoutOf(reader: TextReader): 'lines' | 'array' {
   let sample = '';
-  for (const text of reader.pieces(reader.whole, afterLinesOrCommas)) {
+  for (const text of reader.pieces(reader.whole, betweenCharacters)) {
     sample = (sample + text).trimStart();
     if (sample !== '' && !sample.startsWith('[')) return 'lines';
     if (sample.length >= SAMPLE_LENGTH) break;

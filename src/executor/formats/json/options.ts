@@ -1,9 +1,9 @@
 import { BAD_RECORD_RULES, type BadRecordOptions } from '../bad-records.ts';
 import { FLAG, oneOf, type Rules } from '../options.ts';
-import { TEXT_RULES, type TextFileOptions } from '../text/options.ts';
+import { DECODING_RULES, type DecodingOptions } from '../text/options.ts';
 
 /** The options of `jsonFile`. */
-export interface JsonFileOptions extends TextFileOptions, BadRecordOptions {
+export interface JsonFileOptions extends DecodingOptions, BadRecordOptions {
   /**
    * Whether each line is a record, or each element of the one array that a file holds.
    * @default told from each file's name and start
@@ -17,7 +17,7 @@ export interface JsonFileOptions extends TextFileOptions, BadRecordOptions {
 }
 
 export const JSON_RULES: Rules<JsonFileOptions> = {
-  ...TEXT_RULES,
+  ...DECODING_RULES,
   ...BAD_RECORD_RULES,
   layout: oneOf('lines', 'array'),
   bigint: FLAG,

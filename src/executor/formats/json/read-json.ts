@@ -1,11 +1,10 @@
-import { fileReader } from '../file-reader.ts';
 import type { Flow, Operator } from '../../operators/flow.ts';
 import type { ByteRange } from '../../../base/store/object-store.ts';
 import { FileError } from '../../../base/support/errors.ts';
 import { reject } from '../bad-records.ts';
 import type { Pushdown } from '../pushdown.ts';
-import { afterLinesOrCommas, linesOf, nextLineStart } from '../text/pieces.ts';
-import { loadForText, TextReader } from '../text/text-reader.ts';
+import { betweenCharacters, linesOf, nextLineStart } from '../text/pieces.ts';
+import { textualReader, type TextReader } from '../text/text-reader.ts';
 import { ArrayScanner } from './array-scanner.ts';
 import { layoutOf } from './layout.ts';
 import { LineMatcher } from './line-matcher.ts';
@@ -16,27 +15,21 @@ type AddRecord = (records: unknown[], text: string, line: number) => void;
 
 export function readJson(options: JsonFileOptions, { projection }: Pushdown): Operator {
   const matcher = new LineMatcher(projection, options.bigint ?? false);
-  return fileReader({
-    name: 'JSON',
-    load: (split) => loadForText(split, options),
-    read(file, split) {
-      const reader = new TextReader(file, options);
-      const add: AddRecord = (records, text, line) => {
-        try {
-          records.push(parseJson(text, options.bigint));
-        } catch (error) {
-          const location = (): string => reader.location(split, line);
-          if (error instanceof NumberTooLarge)
-            throw new FileError(`${location()}: ${error.message}`);
-          reject(error, options, location);
-        }
-      };
-      if ((options.layout ?? layoutOf(reader)) === 'lines')
-        return readLines(reader, split, matcher, add);
-      // A split in the middle of an array cannot know its nesting depth, so the first split reads
-      // the whole file.
-      return split.start === 0 ? readArray(reader, add) : [];
-    },
+  return textualReader('JSON', options, (reader, split) => {
+    const add: AddRecord = (records, text, line) => {
+      try {
+        records.push(parseJson(text, options.bigint));
+      } catch (error) {
+        const location = (): string => reader.location(split, line);
+        if (error instanceof NumberTooLarge) throw new FileError(`${location()}: ${error.message}`);
+        reject(error, options, location);
+      }
+    };
+    if ((options.layout ?? layoutOf(reader)) === 'lines')
+      return readLines(reader, split, matcher, add);
+    // A split in the middle of an array cannot know its nesting depth, so the first split reads
+    // the whole file.
+    return split.start === 0 ? readArray(reader, add) : [];
   });
 }
 
@@ -75,7 +68,7 @@ function* readLines(
 
 function* readArray(reader: TextReader, add: AddRecord): Flow {
   const scanner = new ArrayScanner();
-  for (const piece of reader.pieces(reader.whole, afterLinesOrCommas)) {
+  for (const piece of reader.pieces(reader.whole, betweenCharacters)) {
     const records: unknown[] = [];
     for (const { text, line } of scanner.push(piece)) add(records, text, line);
     yield records;

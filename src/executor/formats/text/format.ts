@@ -5,17 +5,24 @@ import {
   type SplitRule,
 } from '../../../data/files/splits.ts';
 import type { InputFile } from '../../../protocol/plan/driver-protocol.ts';
-import { codecOf } from '../compression/codecs.ts';
+import { CODEC_OF, compressionByName } from '../compression/detection.ts';
 import type { ScanFormat } from '../format.ts';
 import type { SaveFormat } from '../save-format.ts';
 import { SAVE_RULES, type SaveOptions } from '../save-options.ts';
-import { TEXT_RULES, type TextFileOptions } from './options.ts';
+import {
+  DECODING_RULES,
+  TEXT_RULES,
+  type DecodingOptions,
+  type TextFileOptions,
+} from './options.ts';
 import { readText, readWholeText } from './read-text.ts';
 import { writeText } from './write-text.ts';
 
 /** Cuts files of lines anywhere, unless their compression must be read from the start. */
 export function splitText(files: readonly InputFile[], rule: SplitRule): FilePartition[] {
-  return splitFiles(files, { ...rule, canSplit: ({ address }) => codecOf(address).canSplit });
+  const canSplit = ({ address }: InputFile): boolean =>
+    rule.isSplittable ?? CODEC_OF[compressionByName(address)].canSplit;
+  return splitFiles(files, { ...rule, canSplit });
 }
 
 export const textScan: ScanFormat<TextFileOptions> = {
@@ -24,8 +31,8 @@ export const textScan: ScanFormat<TextFileOptions> = {
   reader: readText,
 };
 
-export const wholeTextScan: ScanFormat<TextFileOptions> = {
-  rules: TEXT_RULES,
+export const wholeTextScan: ScanFormat<DecodingOptions> = {
+  rules: DECODING_RULES,
   split: groupFiles,
   reader: readWholeText,
 };

@@ -10,22 +10,39 @@ export interface Stretch {
   readonly offset: number;
 }
 
+/** Where records end, for splits that must agree on that without reading from the file's start. */
+export interface RecordEnds {
+  /** A finder for the bytes from one position on. */
+  newFinder(): EndFinder;
+  /** Two finders that have both seen this many bytes and found nothing will find the same end. */
+  readonly reach: number;
+}
+
+/** Takes chunks in order, and gives the position just after the first end, in the chunk that has it. */
+export type EndFinder = (bytes: Buffer) => number | undefined;
+
+export function lineEnds(charset: Charset): RecordEnds {
+  return { newFinder: () => lineEndFinder(charset), reach: 1 };
+}
+
 /**
  * The bytes of the lines that a split owns: from just after the first line end at or past its
  * start, to just after the first at or past its end. Neighbouring splits find the same boundary, so
- * each line is read exactly once.
+ * each line is read exactly once. Records that end in another way are shared alike.
  */
 export function* ownedBytes(
   content: Content,
   charset: Charset,
   isFirst: boolean,
+  ends: RecordEnds,
 ): Generator<Stretch> {
-  let findStart = isFirst ? undefined : lineEndFinder(charset);
-  let findEnd: LineEndFinder | undefined;
+  let findStart = isFirst ? undefined : ends.newFinder();
+  let findEnd: EndFinder | undefined;
   let offset = 0;
+  let bytesPastEdge = 0;
   for (const bytes of charset.unitBytes === 1 ? content : inWholeUnits(content)) {
     if (bytes === EDGE) {
-      findEnd = lineEndFinder(charset);
+      findEnd = ends.newFinder();
       continue;
     }
     const from = findStart ? findStart(bytes) : 0;
@@ -34,16 +51,15 @@ export function* ownedBytes(
       findStart = undefined;
       yield { bytes: bytes.subarray(from, to), offset: offset + from };
     }
+    if (findEnd) bytesPastEdge += bytes.length;
     // With no line starting inside it, a split need not look for that line's end.
-    if (to !== undefined || (from === undefined && findEnd)) return;
+    if (to !== undefined || (from === undefined && bytesPastEdge >= ends.reach)) return;
     offset += bytes.length;
   }
 }
 
-/** Finds the position just after the first line end, which may straddle two chunks. */
-type LineEndFinder = (bytes: Buffer) => number | undefined;
-
-function lineEndFinder(charset: Charset): LineEndFinder {
+/** A line end may straddle two chunks. */
+function lineEndFinder(charset: Charset): EndFinder {
   let afterCr = false;
   return (bytes) => {
     for (let at = 0; at < bytes.length; at += charset.unitBytes) {

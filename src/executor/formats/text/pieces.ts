@@ -1,6 +1,6 @@
 import { joined } from '../../../base/store/payload.ts';
 import { MAX_RECORD_BYTES } from '../limits.ts';
-import type { Charset } from './charsets.ts';
+import { UTF_8, type Charset } from './charsets.ts';
 import { CR, LF, type Stretch } from './line-edges.ts';
 
 /**
@@ -8,7 +8,6 @@ import { CR, LF, type Stretch } from './line-edges.ts';
  * which is cheap.
  */
 const PIECE_BYTES = 64 * 1024;
-const COMMA = 0x2c;
 
 /** Returns the last offset at which some bytes may be cut, or 0 if there is none. */
 export type Cutter = (bytes: Buffer, charset: Charset) => number;
@@ -20,8 +19,23 @@ export type Cutter = (bytes: Buffer, charset: Charset) => number;
 export const afterLines: Cutter = (bytes, charset) =>
   afterLast(LF, bytes, charset) || afterLast(CR, bytes.subarray(0, -charset.unitBytes), charset);
 
-export const afterLinesOrCommas: Cutter = (bytes, charset) =>
-  afterLast(COMMA, bytes, charset) || afterLines(bytes, charset);
+/** In no legacy encoding is a lower byte the second half of a character. */
+export const FIRST_TRAILING_BYTE = 0x30;
+
+/** Cuts near the end, for text that may have no line ends. */
+export const betweenCharacters: Cutter = (bytes, charset) => {
+  if (charset.unitBytes === 2) {
+    const end = bytes.length - (bytes.length % 2);
+    const isHighSurrogate = end > 0 && charset.unitAt(bytes, end - 2)! >> 10 === 0xd800 >> 10;
+    return isHighSurrogate ? end - 2 : end;
+  }
+  if (charset !== UTF_8) return bytes.findLastIndex((byte) => byte < FIRST_TRAILING_BYTE) + 1;
+  // Before the last byte that starts a character, since the rest of that may be still to come.
+  return Math.max(
+    0,
+    bytes.findLastIndex((byte) => byte >> 6 !== 0b10),
+  );
+};
 
 function afterLast(unit: number, bytes: Buffer, charset: Charset): number {
   if (charset.unitBytes === 1) return bytes.lastIndexOf(unit) + 1;

@@ -1,31 +1,39 @@
-import { fileReader } from '../file-reader.ts';
-import type { Operator } from '../../operators/flow.ts';
+import type { ByteRange } from '../../../base/store/object-store.ts';
+import type { Flow, Operator } from '../../operators/flow.ts';
 import { MAX_RECORD_BYTES, tooLarge } from '../limits.ts';
-import type { TextFileOptions } from './options.ts';
-import { linesOf } from './pieces.ts';
-import { loadForText, TextReader } from './text-reader.ts';
+import { DelimitedRecords } from './delimiter.ts';
+import type { DecodingOptions, TextFileOptions } from './options.ts';
+import { betweenCharacters, linesOf } from './pieces.ts';
+import { textualReader, type TextReader } from './text-reader.ts';
 
 export function readText(options: TextFileOptions): Operator {
-  return fileReader({
-    name: 'text',
-    load: (split) => loadForText(split, options),
-    *read(file, split) {
-      for (const text of new TextReader(file, options).pieces(split)) yield linesOf(text);
-    },
-  });
+  const { delimiter } = options;
+  return textualReader('text', options, (reader, split) =>
+    delimiter === undefined ? readLines(reader, split) : readDelimited(reader, split, delimiter),
+  );
 }
 
-export function readWholeText(options: TextFileOptions): Operator {
-  return fileReader({
-    name: 'text',
-    load: (split) => loadForText(split, options),
-    *read(file, split) {
-      let content = '';
-      for (const text of new TextReader(file, options).pieces(split)) {
-        if ((content += text).length <= MAX_RECORD_BYTES) continue;
-        throw tooLarge(file.path, 'a text', 'Read it line by line, with textFile.');
-      }
-      yield [[file.path, content]];
-    },
+function* readLines(reader: TextReader, range: ByteRange): Flow {
+  for (const text of reader.pieces(range)) yield linesOf(text);
+}
+
+function* readDelimited(reader: TextReader, range: ByteRange, delimiter: string): Flow {
+  const records = new DelimitedRecords(delimiter);
+  for (const text of reader.pieces(range, betweenCharacters)) {
+    yield records.push(text);
+    if (records.heldLength > MAX_RECORD_BYTES)
+      throw tooLarge(reader.path, 'a record', 'Check the delimiter option.');
+  }
+  yield records.end();
+}
+
+export function readWholeText(options: DecodingOptions): Operator {
+  return textualReader('text', options, function* (reader) {
+    let content = '';
+    for (const text of reader.pieces(reader.whole)) {
+      if ((content += text).length <= MAX_RECORD_BYTES) continue;
+      throw tooLarge(reader.path, 'a text', 'Read it line by line, with textFile.');
+    }
+    yield [[reader.path, content]];
   });
 }
