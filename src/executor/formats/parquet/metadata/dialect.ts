@@ -6,6 +6,8 @@ export interface Dialect {
   readonly hasInfiniteNanos: boolean;
   /** Old versions of parquet-mr left the header of a dictionary out of its chunk's length. */
   readonly hasShortChunks: boolean;
+  /** Spark 4.0 marks a variant only in its own copy of the schema. */
+  readonly hasUnmarkedVariants: boolean;
   /** The time zone in which Spark wrote dates and 64-bit timestamps, if it used its old calendar. */
   readonly julianZone: string | undefined;
   /** The same for 96-bit timestamps, which have a setting of their own. */
@@ -14,6 +16,7 @@ export interface Dialect {
 
 /** Before 1.2.9, and the first versions do not give their number. */
 const MEASURES_SHORT = /^parquet-mr\s*($|version (0\.|1\.[01]\.|1\.2\.[0-8]\b))/;
+const HAS_VARIANT = /[tT]ype":"variant"/;
 
 export function dialectOf(footer: FileMetaData): Dialect {
   const { created_by: writer = '', key_value_metadata: pairs = [] } = footer;
@@ -23,6 +26,9 @@ export function dialectOf(footer: FileMetaData): Dialect {
   return {
     hasInfiniteNanos: writer.startsWith('DuckDB'),
     hasShortChunks: MEASURES_SHORT.test(writer),
+    hasUnmarkedVariants: HAS_VARIANT.test(
+      notes.get('org.apache.spark.sql.parquet.row.metadata') ?? '',
+    ),
     julianZone: zoneIf('org.apache.spark.legacyDateTime'),
     julianZoneOfInt96: zoneIf('org.apache.spark.legacyINT96'),
   };

@@ -135,7 +135,7 @@ export function columnsOf(root: FileSchema): ReadonlyMap<string, Field> {
         isVariantMetadata,
       };
     }
-    if (element.logical_type?.type === 'VARIANT') {
+    if (isA('VARIANT', element) || (dialect.hasUnmarkedVariants && looksLikeVariant(node))) {
       variantMetadata.add(children.find((child) => child.element.name === 'metadata'));
       return { kind: 'variant', fieldId, value: structOf(node, place) };
     }
@@ -190,6 +190,15 @@ const NULL: Field = { kind: 'constant', value: null };
 
 function itemPlace(place: Levels): Levels {
   return { definition: place.definition + 1, repetition: place.repetition + 1 };
+}
+
+function looksLikeVariant({ children }: SchemaTree): boolean {
+  const isBytes = (name: string): boolean =>
+    children.some(
+      ({ element }) =>
+        element.name === name && element.type === 'BYTE_ARRAY' && !element.converted_type,
+    );
+  return isBytes('metadata') && isBytes('value');
 }
 
 /** Arrow lets columns share a name. The later ones get a number, as in DuckDB, so none is lost. */
