@@ -32,7 +32,7 @@ export function rowsOf(name, { bigint, decimals, dates } = {}) {
 }
 
 /** A file with one column, `v`, which stores these values as they are, whatever it calls them. */
-export function columnFile(element, data, options = {}) {
+export function columnFile(element, data, { encoding, ...options } = {}) {
   const schema = [
     { name: 'root', num_children: 1 },
     {
@@ -42,7 +42,7 @@ export function columnFile(element, data, options = {}) {
       type_length: element.type_length,
     },
   ];
-  const columnData = [{ name: 'v', data }];
+  const columnData = [{ name: 'v', data, encoding }];
   const bytes = Buffer.from(parquetWriteBuffer({ schema, columnData, ...options }));
   return fileWith(withFooter(bytes, (footer) => Object.assign(footer.schema[1], element)));
 }

@@ -8,7 +8,7 @@ import { readParquet } from '../../../src/executor/formats/parquet/read-parquet.
 import { Undecided } from '../../../src/executor/operators/undecided.ts';
 import { mutationsOf, seeded } from '../../support/files.ts';
 import { scan } from '../../support/scans.ts';
-import { rowsOf, TOOLS_FILES, toolsFile, unusualFile } from './parquet-files.ts';
+import { columnFile, rowsOf, TOOLS_FILES, toolsFile, unusualFile } from './parquet-files.ts';
 
 const RUNS = Number(process.env.MUTATIONS ?? 30);
 const WITH_ROWS = TOOLS_FILES.filter((name) => rowsOf(name).length > 0);
@@ -80,4 +80,17 @@ test.each(
     expect(rows).toHaveLength(length);
   });
   fc.assert(isReadOrRefused, { ...seeded(RUNS), endOnFailure: true });
+});
+
+test('rows that repeat a long value of a dictionary come in small batches', () => {
+  const long = new Uint8Array(2 ** 20);
+  const data = Array.from({ length: 3000 }, (_, n) => (n < 50 ? long : Uint8Array.of(n, n >> 8)));
+  const schema = { type: 'BYTE_ARRAY' };
+  const bytes = readFileSync(
+    columnFile(schema, data, { encoding: 'RLE_DICTIONARY', rowGroupSize: 3000 }),
+  );
+  const reader = readParquet({}, { projection: 'all' });
+  const lengths = scan((...args) => [...reader(...args)].map(({ length }) => [length]), bytes);
+  expect(lengths.reduce((sum, length) => sum + length)).toBe(3000);
+  expect(Math.max(...lengths)).toBe(1);
 });

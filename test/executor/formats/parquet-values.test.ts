@@ -207,7 +207,19 @@ describe('what cannot be read is refused by name, and is not called damaged', ()
     return bytes;
   };
 
+  /** A page header starts with its type and its length, which here becomes 2^30. */
+  const withVastPage = () => {
+    const bytes = readFileSync(columnFile({ type: 'INT64' }, [7n], { codec: 'UNCOMPRESSED' }));
+    const [start, rest] = [bytes.subarray(0, 7), bytes.subarray(8)];
+    const longer = Buffer.concat([start, Buffer.of(0x80, 0x80, 0x80, 0x80, 8), rest]);
+    return withFooter(
+      longer,
+      (footer) => (footer.row_groups[0].columns[0].meta_data.total_compressed_size += 4n),
+    );
+  };
+
   test.each([
+    ['has a page in v of more than 256 MiB', () => fileWith(withVastPage())],
     ['is an encrypted Parquet file', () => unusualFile('encrypted')],
     ['is encrypted', () => unusualFile('encrypted-column')],
     ['is a summary of other Parquet files', () => unusualFile('summary')],

@@ -11,7 +11,7 @@ import type { Leaf } from '../metadata/schema.ts';
 import { DataPage, type Sources } from '../pages/data-page.ts';
 import { PageBuffer } from '../pages/page-buffer.ts';
 import type { ChunkPages, Page } from '../pages/page-list.ts';
-import { decodeValues } from '../pages/stored-values.ts';
+import { decodeValues, type StoredValues } from '../pages/stored-values.ts';
 import { isNumeric, sourceOf } from '../values/converter.ts';
 import type { Converter, Values, ValueSource } from '../values/converter.ts';
 import { dictionaryOf } from '../values/dictionary.ts';
@@ -23,6 +23,8 @@ const STEP = MAX_SLICE_ROWS;
 const VALUE_BYTES = 16;
 /** If this share of a slice is selected, decoding all of it is faster than picking from it. */
 const MOSTLY = 0.6;
+/** A slice can hold any entries of a dictionary this small. */
+const SMALL_DICTIONARY_BYTES = 16 * 1024;
 const MAX_SLOTS = MAX_RECORD_BYTES / Float64Array.BYTES_PER_ELEMENT;
 const NO_ROWS = { rows: new Int32Array(0), count: 0 };
 
@@ -86,7 +88,8 @@ export class ColumnReader {
     this.#moveToPage(0, 0);
     this.#entriesPerRow = entriesPerRow;
     const densest = [chunk.dictionary ?? [], chunk.pages].flat().reduce(greaterEntrySize, 0);
-    this.#bytesPerEntry = VALUE_BYTES + (this.#converter ? densest : 0);
+    this.#bytesPerEntry =
+      VALUE_BYTES + (this.#converter ? Math.max(densest, this.#longestCopy()) : 0);
   }
 
   /** Reads `length` rows from `row` on, unless that is the slice that it already holds. */
@@ -240,12 +243,28 @@ export class ColumnReader {
   };
 
   #loadDictionary(): ValueSource {
-    const { dictionary: page, pages } = this.#chunk;
+    const uses = this.#chunk.pages.reduce((sum, { entryCount }) => sum + entryCount, 0);
+    return dictionaryOf(this.#storedDictionary(), this.#converter!, uses);
+  }
+
+  #storedDictionary(): StoredValues {
+    const page = this.#chunk.dictionary;
     if (!page) throw new Error(`the column ${this.leaf.name} lacks its dictionary`);
     const bytes = this.#dictionaryBuffer.load(page);
-    const stored = decodeValues(bytes, 'PLAIN', this.leaf.element, page.entryCount);
-    const uses = pages.reduce((sum, { entryCount }) => sum + entryCount, 0);
-    return dictionaryOf(stored, this.#converter!, uses);
+    return decodeValues(bytes, 'PLAIN', this.leaf.element, page.entryCount);
+  }
+
+  /** Each row gets its own copy of an object, and all of a slice may have the longest entry. */
+  #longestCopy(): number {
+    const { kind } = this.#converter!;
+    const isLarge = (this.#chunk.dictionary?.plainLength ?? 0) > SMALL_DICTIONARY_BYTES;
+    if (!isLarge || (kind !== 'object' && kind !== 'opaque')) return 0;
+    const stored = this.#storedDictionary();
+    this.#dictionary = sourceOf(stored, this.#converter!);
+    let longest = 0;
+    for (let i = 0; i < stored.count; i++)
+      longest = Math.max(longest, stored.end(i) - stored.start(i));
+    return longest;
   }
 
   #makeRoom(slotCount: number): void {
