@@ -1,6 +1,7 @@
 // Every task that shares a file reads its whole footer, but needs only its own row groups. So the
 // description of a row group is stepped over at first, and parsed when it is asked for.
 import type { ByteRange } from '../../../../base/store/object-store.ts';
+import type { FileMetaData, SchemaTree } from 'hyparquet';
 import { FileError } from '../../../../base/support/errors.ts';
 import { parquetParts } from '../../libraries.ts';
 import { MAX_RECORD_BYTES, tooLarge } from '../../limits.ts';
@@ -70,11 +71,7 @@ export function readFooter(file: OpenFile): Footer {
   });
   if (!withoutGroups) throw new Error('its footer lists no row groups');
 
-  // The library parses the rest, from a copy of the footer whose list of row groups is empty.
-  const restLength = withoutGroups.length - TRAILER_BYTES;
-  withoutGroups.writeUInt32LE(restLength, restLength);
-  const { parquetMetadata, parquetSchema } = parquetParts.loaded;
-  const rest = parquetMetadata(withoutGroups, { geoparquet: false });
+  const { rest, tree } = parseRest(withoutGroups);
   // Early versions of parquet-rs left the total at 0.
   const total = Number(rest.num_rows);
   if (total !== 0 && total !== skimmed.reduce((sum, { rowCount }) => sum + rowCount, 0)) {
@@ -93,11 +90,24 @@ export function readFooter(file: OpenFile): Footer {
     chunks: () => chunksAt(position),
   }));
   return {
-    schema: { ...parquetSchema(rest), dialect },
+    schema: { ...tree, dialect },
     groups,
     createdBy: rest.created_by ?? '',
     hasTypeOrder: orders?.map(([, typeOrder]) => typeOrder !== undefined),
   };
+}
+
+/** The library parses a copy of the footer whose list of row groups is empty. */
+function parseRest(withoutGroups: Buffer): { rest: FileMetaData; tree: SchemaTree } {
+  const length = withoutGroups.length - TRAILER_BYTES;
+  withoutGroups.writeUInt32LE(length, length);
+  const { parquetMetadata, parquetSchema } = parquetParts.loaded;
+  try {
+    const rest = parquetMetadata(withoutGroups, { geoparquet: false });
+    return { rest, tree: parquetSchema(rest) };
+  } catch (cause) {
+    throw new Error('its footer is not valid', { cause });
+  }
 }
 
 function fetchFooter(file: OpenFile): Buffer {

@@ -100,7 +100,7 @@ export const isA = (type: string, { converted_type, logical_type }: SchemaElemen
 export function columnsOf(root: FileSchema): ReadonlyMap<string, Field> {
   const { dialect } = root;
   const indexes = new Map(storedLeaves(root).map((leaf, index) => [leaf, index]));
-  const variantMetadata = new Set<SchemaTree | undefined>();
+  const variantMetadata = new Set<SchemaTree>();
 
   function fieldOf(node: SchemaTree, place: Levels): Field {
     const { repetition_type: repetition, field_id: fieldId } = node.element;
@@ -136,7 +136,8 @@ export function columnsOf(root: FileSchema): ReadonlyMap<string, Field> {
       };
     }
     if (isA('VARIANT', element) || (dialect.hasUnmarkedVariants && looksLikeVariant(node))) {
-      variantMetadata.add(children.find((child) => child.element.name === 'metadata'));
+      const metadata = children.find((child) => child.element.name === 'metadata');
+      if (metadata) variantMetadata.add(metadata);
       return { kind: 'variant', fieldId, value: structOf(node, place) };
     }
     const isContainer = children.length === 1 && first.element.repetition_type === 'REPEATED';

@@ -26,9 +26,12 @@ type Reader<Stored> = (stored: Stored, decoder: VariantDecoder) => unknown;
 /** The function that gives a variant's value from the struct of its columns. */
 export function variantReader(
   field: VariantField,
-): (parts: Pair & { readonly metadata: VariantDecoder }) => unknown {
+): (parts: Pair & { readonly metadata?: VariantDecoder | null }) => unknown {
   const read = pairReader(field.value);
-  return (parts) => read(parts, parts.metadata) ?? null;
+  return (parts) => {
+    if (!parts.metadata) throw new Error('a variant lacks its metadata');
+    return read(parts, parts.metadata) ?? null;
+  };
 }
 
 /** It gives `undefined` for a value that is missing. */
