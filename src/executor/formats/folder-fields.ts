@@ -4,7 +4,7 @@ import type { Address } from '../../base/store/storage.ts';
 import { hasWildcard, unescapeGlob } from '../../data/files/glob.ts';
 import type { ListedFile } from '../../data/files/listing.ts';
 import type { FilePartition, FileSplit } from '../../data/files/splits.ts';
-import { FLAG, type Rules } from './options.ts';
+import { FLAG, isPlainObject, type Rules } from './options.ts';
 
 export type FolderField<Value> = readonly [name: string, value: Value | null];
 
@@ -20,6 +20,7 @@ export interface FolderFieldOptions {
 
 export const FOLDER_FIELD_RULES: Rules<FolderFieldOptions> = { folderFields: FLAG };
 
+const AS_ASSIGNED = { writable: true, enumerable: true, configurable: true };
 const NULL = '__HIVE_DEFAULT_PARTITION__';
 
 /**
@@ -78,16 +79,22 @@ export function withFolderFields(
   );
 }
 
-/** Sets a field, even one named `__proto__`. */
-export function setField(record: object, name: string, value: unknown): void {
-  if (name !== '__proto__') (record as Record<string, unknown>)[name] = value;
-  else
-    Object.defineProperty(record, name, {
-      value,
-      writable: true,
-      enumerable: true,
-      configurable: true,
-    });
+/** Adds the fields to each record that is an object, unless it has its own of that name. */
+export function addFolderFields(
+  records: unknown[],
+  fields: readonly FolderField<unknown>[],
+): unknown[] {
+  // Of two folders with one key, the inner counts.
+  for (const [name, value] of new Map(fields)) {
+    for (const record of records) {
+      if (!isPlainObject(record) || Object.hasOwn(record, name)) continue;
+      // A program may change one record's Date.
+      const own = value instanceof Date ? new Date(value) : value;
+      if (name !== '__proto__') record[name] = own;
+      else Object.defineProperty(record, name, { value: own, ...AS_ASSIGNED });
+    }
+  }
+  return records;
 }
 
 function isNumber(text: string): boolean {

@@ -112,6 +112,12 @@ describe('a schema', () => {
     ['1,234', 'number', { decimal: ',' }, 1.234],
     ['1\u00a0234\u00a0567', 'integer', { decimal: ',' }, 1234567],
     ['1,234.5', 'number', { decimal: '.' }, 1234.5],
+    ['inf', 'number', {}, Infinity],
+    ['-Inf', 'number?', { decimal: ',' }, -Infinity],
+    ['-Infinity', 'number', {}, -Infinity],
+    ['nan', 'number', {}, NaN],
+    ['-nan', 'number?', {}, NaN],
+    ['2026-02-01 10:30:05.000 UTC', 'date', {}, at('2026-02-01T10:30:05Z')],
     ['9007199254740993', 'bigint', {}, 9007199254740993n],
     ['TRUE', 'boolean', {}, true],
     ['', 'number?', {}, null],
@@ -138,6 +144,8 @@ describe('a schema', () => {
     ['9007199254740993', 'number', {}, "'bigint'"],
     ['1.5', 'integer', {}, 'is not a whole number'],
     ['', 'integer', {}, "'integer?'"],
+    ['NA', 'string', { nulls: ['NA'] }, "stands for null. Give the type as 'string?'"],
+    ['inf', 'integer', {}, 'is not a plain number'],
     ['01/02/2026', 'date', {}, 'dateFormat'],
     ['2026-02-30', 'date', {}, 'is not an ISO date'],
   ])('refuses %j as %s with %j', async (text, type, options, message) => {
@@ -186,7 +194,7 @@ describe('the writer', () => {
       'a,b\n"x""y",1970-01-01T00:00:00.000Z\n,[1]\n',
     ],
     [[['a', 1]], { columns: ['word', 'n'], separator: ';' }, 'word;n\na;1\n'],
-    [[['a', 1]], {}, 'a,1\n'],
+    [[['a', 1]], { header: false }, 'a,1\n'],
     [[{ a: null, b: null }], { header: false }, '"",\n'],
     [[], { columns: ['a'] }, 'a\n'],
     [
@@ -202,4 +210,14 @@ describe('the writer', () => {
     await expect(saved([{ a: 1 }, { a: 1, b: 2 }])).rejects.toThrow("has the field 'b'");
     await expect(saved([new Map([[1, 2]])])).rejects.toThrow('cannot be a row');
   });
+
+  test.each([
+    [['a', 1], /is an array.*columns.*header: false/],
+    [{ ' a': 1 }, 'would not be read back'],
+    [{ a: 1, '': 2 }, 'would not be read back'],
+    [{ 'sep=;': 1 }, 'would not be read back'],
+    [{ a: '😀'.slice(1) }, 'half of a character'],
+  ])('refuses %j, which the defaults would not read back', (record, message) =>
+    expect(saved([record])).rejects.toThrow(message),
+  );
 });

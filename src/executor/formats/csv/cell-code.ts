@@ -21,7 +21,7 @@ export interface CellCode {
 export function cellCode(
   { key, type }: Column,
   position: number,
-  { decimal, dateFormat, separator }: CsvFileOptions & { separator: string },
+  { decimal, dateFormat, separator, nulls = [] }: CsvFileOptions & { separator: string },
 ): CellCode {
   const variable = `cell${position}`;
   const text = `finder.textOf(${position})`;
@@ -41,6 +41,12 @@ export function cellCode(
   };
   const number = (mark: number): string => `shortNumber(units, ${start}, ${end}, ${mark})`;
 
+  if (nulls.length > 0) {
+    if (type === undefined || type.startsWith('string')) return general(converted, 'string');
+    // A shortcut would take a null such as `-999` for a value.
+    if (nulls.some((one) => /\d/.test(one)))
+      return general(converted, type.startsWith('date') ? 'object' : 'primitive');
+  }
   switch (type) {
     case undefined:
     case 'string':

@@ -15,6 +15,7 @@ const SPACE = 0x20;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const DELETE = 0x7f;
+const NO_UNIT = -1;
 
 export const DECLINED = -1;
 
@@ -33,6 +34,7 @@ export class CellFinder {
   #nextMark = 0;
   readonly #dialect: Dialect;
   readonly #separator: number;
+  readonly #quote: number;
   readonly #escape: number;
   readonly #isSpaced: boolean;
   /** A row may lack the unnamed columns at the header's end, and so fill only this many bounds. */
@@ -42,6 +44,7 @@ export class CellFinder {
     this.bounds = new Int32Array(2 * names.length);
     this.#dialect = dialect;
     this.#separator = dialect.separator.charCodeAt(0);
+    this.#quote = dialect.isUnquoted ? NO_UNIT : QUOTE;
     this.#escape = dialect.escape.charCodeAt(0);
     this.#isSpaced = dialect.isSpaced ?? false;
     this.#fewestBounds = 2 * (names.findLastIndex((name) => name !== '') + 1);
@@ -59,6 +62,9 @@ export class CellFinder {
     const { units, bounds } = this;
     const separator = this.#separator;
     const isSpaced = this.#isSpaced;
+    const quote = this.#quote;
+    const { comment } = this.#dialect;
+    if (comment !== undefined && this.text.startsWith(comment, rowStart)) return DECLINED;
     this.lines = 1;
     this.#hasEscapes = false;
     this.#rowStart = rowStart;
@@ -74,7 +80,7 @@ export class CellFinder {
       if (isSpaced) while (units[at] === SPACE) at++;
       let start = at;
       let end: number;
-      if (units[at] === QUOTE) {
+      if (units[at] === quote) {
         start++;
         mark = this.#closingQuote(mark + 1);
         if (mark === DECLINED) return DECLINED;

@@ -10,7 +10,8 @@ export type CellReader = (text: string) => unknown;
 type Refuse = (why: string) => never;
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
-const NON_FINITE = /^([-+]?Infinity|NaN)$/;
+/** JavaScript and Spark write `Infinity`; DuckDB, pandas and pyarrow `inf` and `nan`; R `Inf`. */
+const NON_FINITE = /^[-+]?(inf|infinity|nan)$/i;
 const WHOLE = /^([-+]?\d+)(?:\.0*)?$/;
 const MAYBE_THOUSANDS = /^[-+]?[1-9]\d{0,2}\.\d{3}$/;
 const GROUPED = /^[-+]?[1-9]\d{0,2}([.,'’ \u00a0\u202f])\d{3}(?:\1\d{3})*(?![\d])/;
@@ -20,6 +21,30 @@ const BOOLEANS = new Map([
 ]);
 
 export function cellReader(
+  column: string,
+  declared: CsvSchema[string],
+  options: CsvFileOptions & { separator: string },
+): CellReader {
+  const read = typedReader(column, declared, options);
+  if (!options.nulls?.length) return read;
+  const nulls = new Set(options.nulls);
+  const isText = declared.startsWith('string');
+  return (text) => {
+    if (!nulls.has(text) && (isText || !nulls.has(text.trim()))) return read(text);
+    if (declared.endsWith('?')) return null;
+    throw new BadRecord(
+      `${show(text)}, in the column ${show(column)}, stands for null. Give the type as '${declared}?'.`,
+    );
+  };
+}
+
+/** For a column that the schema leaves out. Nothing if its cells stay as they are. */
+export function untypedReader({ nulls }: CsvFileOptions): CellReader | undefined {
+  if (!nulls?.length) return undefined;
+  return (text) => (nulls.includes(text) ? null : text);
+}
+
+function typedReader(
   column: string,
   declared: CsvSchema[string],
   options: CsvFileOptions & { separator: string },
@@ -59,6 +84,7 @@ function parserOf(
   switch (type) {
     case 'number':
       return (text) => {
+        if (NON_FINITE.test(text)) return Number(text.replace(/inf.*/i, 'Infinity'));
         const number = Number(plain(text));
         return Math.abs(number) >= 2 ** 53 && !isExactly(number, plain(text))
           ? exact(number)
@@ -97,8 +123,7 @@ function plainNumber(
   { decimal, separator }: CsvFileOptions & { separator: string },
   refuse: Refuse,
 ): (text: string) => string {
-  const checked = (text: string, why: string): string =>
-    NUMBER.test(text) || NON_FINITE.test(text) ? text : refuse(why);
+  const checked = (text: string, why: string): string => (NUMBER.test(text) ? text : refuse(why));
   const stateIt = "State the decimal mark, as { decimal: ',' } or { decimal: '.' }.";
   if (decimal === undefined) {
     const why = `is not a plain number. If it has a decimal comma or grouped digits: ${stateIt}`;

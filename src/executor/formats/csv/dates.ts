@@ -7,7 +7,7 @@ const MONTHS =
   'january february march april may june july august september october november december'.split(
     ' ',
   );
-const ZONE = String.raw`(?<zone>Z|[+-]\d\d(?::?\d\d)?)`;
+const ZONE = String.raw`(?<zone>Z|UTC|[+-]\d\d(?::?\d\d)?)`;
 
 /** The letters of Java's and Spark's patterns. */
 const TOKENS: Readonly<Record<string, string>> = {

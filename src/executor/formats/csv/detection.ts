@@ -1,110 +1,80 @@
-// Tries each separator on the top of a file, to find the right one and the header.
+/*
+ * Tries each separator on the top of a file, to find the right one and the header.
+ *
+ * A file that is a flawless table from its first row on is read as that, with no guess. Any other
+ * gets the separator under which most rows are as wide as the header. If that header stands under
+ * a title, titles.ts decides whether the file leaves any doubt of it.
+ */
 import { FileError } from '../../../base/support/errors.ts';
 import { show } from '../../../base/support/show.ts';
-import { RowCutter } from './row-cutter.ts';
-import { fieldsOf, isBlank, type Dialect } from './syntax.ts';
-
-export interface Sample {
-  readonly text: string;
-  readonly isWhole: boolean;
-  readonly dialects: readonly Dialect[];
-  readonly firstLine: number;
-  readonly hasHeader: boolean;
-  readonly mayHaveTitle: boolean;
-}
-
-interface SampleRow {
-  readonly line: number;
-  readonly cells: readonly string[];
-  readonly fault?: string;
-}
-
-/** How a file looks under one separator. */
-export interface Reading {
-  readonly dialect: Dialect;
-  /** The header, if the file has one. */
-  readonly first: SampleRow | undefined;
-  readonly hasTitle: boolean;
-  /**
-   * The score of this reading: how many rows are as wide as the first, or 0 if that has a single
-   * cell.
-   */
-  readonly fit: number;
-}
-
-const MAX_ROWS = 200;
+import { isLone, ofWidth, rowsOf, type Reading, type Sample, type SampleRow } from './sample.ts';
+import { hasBareQuote, type Dialect } from './syntax.ts';
+import { checkHasNoTitle, countTitleRows, settleTitle } from './titles.ts';
 
 export function bestReading(path: string, sample: Sample): Reading {
-  const readings = sample.dialects.map((dialect) => readingOf(sample, dialect));
-  const [best, next] = readings.toSorted((a, b) => b.fit - a.fit) as [Reading, Reading?];
-  if (best.fit === 0 || best.fit !== next?.fit) return best;
-  const [one, other] = [best, next].map(({ dialect }) => show(dialect.separator));
-  throw new FileError(
-    `The columns of ${path} could be separated by ${one} or by ${other}. ` +
-      `Say which, as in { separator: ${other} }.`,
-  );
+  const untitled = sample.dialects.map((dialect) => readingOf(sample, dialect, () => 0));
+  // The comma comes first. Under it, a sound file of one column is standard CSV.
+  const asColumn = isOneColumn(untitled[0]!) ? untitled[0] : undefined;
+  if (asColumn && !sample.hasHeader && sample.knownNames.length === 1) return asColumn;
+
+  const flawless = untitled.filter(isFlawless);
+  const wellQuoted = flawless.length > 1 ? flawless.filter(isWellQuoted) : [];
+  const [plain, rival] = wellQuoted.length > 0 ? wellQuoted : flawless;
+  if (plain && rival) throw twoSeparators(path, plain, rival);
+  if (plain) return checkHasNoTitle(path, sample, plain);
+
+  const readings = sample.mayHaveTitle
+    ? sample.dialects.map((dialect) => readingOf(sample, dialect, countTitleRows))
+    : untitled;
+  const [best, next] = readings.toSorted((a, b) => fitOf(b) - fitOf(a)) as [Reading, Reading?];
+  const settled =
+    best.title.length > 0
+      ? settleTitle(path, sample, best, asColumn)
+      : checkHasNoTitle(path, sample, best);
+  const isTied = next && fitOf(settled) > 0 && fitOf(settled) === fitOf(next);
+  if (isTied) throw twoSeparators(path, best, next);
+  return settled;
 }
 
-function readingOf(sample: Sample, dialect: Dialect): Reading {
+function readingOf(
+  sample: Sample,
+  dialect: Dialect,
+  countTitle: (rows: readonly SampleRow[]) => number,
+): Reading {
   const rows = rowsOf(sample, dialect);
-  const titleRows = sample.mayHaveTitle ? countTitleRows(rows) : 0;
-  const first = rows[titleRows];
-  if (first && !dialect.isSpaced && sample.hasHeader && isSpacedOut(first))
-    return readingOf(sample, { ...dialect, isSpaced: true });
-  const width = first?.cells.length ?? 0;
-  const fit = width > 1 ? countOfWidth(rows.slice(titleRows), width) : 0;
-  return { dialect, first, hasTitle: titleRows > 0, fit };
+  const title = rows.splice(0, countTitle(rows));
+  if (rows[0] && !dialect.isSpaced && sample.hasHeader && isSpacedOut(rows[0]))
+    return readingOf(sample, { ...dialect, isSpaced: true }, countTitle);
+  return { dialect, title, rows };
 }
 
-function rowsOf({ text, isWhole, firstLine }: Sample, dialect: Dialect): SampleRow[] {
-  const cutter = new RowCutter(dialect, false, String);
-  const rows = cutter
-    .push(text)
-    .filter((row) => row.line >= firstLine && !isBlank(row.text, dialect))
-    .slice(0, MAX_ROWS)
-    .map(({ text, line }) => {
-      try {
-        return { line, cells: fieldsOf(text, dialect) };
-      } catch (error) {
-        return { line, cells: [], fault: (error as Error).message };
-      }
-    });
-  if (rows.length > 0 || !cutter.hasOpenRow) return rows;
-  const fault = `A quote in the first row is not closed${isWhole ? '' : ' soon enough'}. Mend the row.`;
-  return [{ line: firstLine, cells: [], fault }];
+/** How many rows are as wide as the first, or 0 if that has a single cell. */
+function fitOf({ rows }: Reading): number {
+  const width = rows[0]?.cells.length ?? 0;
+  return width > 1 ? ofWidth(rows, width).length : 0;
 }
 
-/**
- * Counts the rows of a title above the header. They have only their first cell filled, or are
- * narrower than the table and separated from it by a blank line.
- */
-function countTitleRows(rows: readonly SampleRow[]): number {
-  const headsTable = (i: number): boolean => {
-    const { length } = rows[i]!.cells;
-    // Most rows must have this width, so that a single column with a separator in a few values is
-    // not taken for a title and a table.
-    return (
-      length > 1 && 2 * countOfWidth(rows.slice(i), length) > rows.length - i && !isLone(rows[i]!)
-    );
-  };
-  const afterLone = rows.findIndex((row) => !isLone(row));
-  if (afterLone < 0) return 0;
-  if (headsTable(afterLone)) return afterLone;
-  const afterGap = rows.findIndex(({ line }, i) => i > afterLone && line > rows[i - 1]!.line + 1);
-  const isNarrow = ({ cells }: SampleRow): boolean => cells.length < rows[afterGap]!.cells.length;
-  if (afterGap > 0 && headsTable(afterGap) && rows.slice(0, afterGap).every(isNarrow))
-    return afterGap;
-  return 0;
+function isFlawless(reading: Reading): boolean {
+  const { rows } = reading;
+  return rows.length > 0 && fitOf(reading) === rows.length && !isLone(rows[0]!);
+}
+
+function isOneColumn(reading: Reading): boolean {
+  return reading.rows.every(({ cells }) => cells.length === 1) && isWellQuoted(reading);
+}
+
+function isWellQuoted({ rows, dialect }: Reading): boolean {
+  return !rows.some(({ text }) => hasBareQuote(text, dialect));
 }
 
 function isSpacedOut({ cells }: SampleRow): boolean {
   return cells.length > 1 && cells.slice(1).every((cell) => /^ +\S/.test(cell));
 }
 
-function isLone({ cells, fault }: SampleRow): boolean {
-  return fault === undefined && cells.slice(1).every((cell) => cell.trim() === '');
-}
-
-function countOfWidth(rows: readonly SampleRow[], width: number): number {
-  return rows.filter(({ cells }) => cells.length === width).length;
+function twoSeparators(path: string, ...readings: [Reading, Reading]): FileError {
+  const [one, other] = readings.map(({ dialect }) => show(dialect.separator));
+  return new FileError(
+    `The columns of ${path} could be separated by ${one} or by ${other}. ` +
+      `Say which, as in { separator: ${other} }.`,
+  );
 }

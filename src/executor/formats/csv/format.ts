@@ -1,3 +1,4 @@
+import { wantsFolderFields, withFolderTexts } from '../folder-fields.ts';
 import type { ScanFormat } from '../format.ts';
 import type { SaveFormat } from '../save-format.ts';
 import { splitText } from '../text/format.ts';
@@ -8,12 +9,16 @@ import { writeCsv } from './write-csv.ts';
 
 export const csvScan: ScanFormat<CsvFileOptions> = {
   rules: CSV_RULES,
+  subfolders: 'partitions',
   takesPushdown: true,
   split: splitText,
-  annotate: (partitions, { options, survey }) =>
-    options.multiline === false
-      ? partitions
-      : withQuoteStates(partitions, (splits) => survey(splits) as Promise<Endings[]>),
+  async annotate(partitions, { options, patterns, survey }) {
+    const surveyed =
+      options.multiline === false || options.quote === ''
+        ? partitions
+        : await withQuoteStates(partitions, (splits) => survey(splits) as Promise<Endings[]>);
+    return wantsFolderFields(partitions, options) ? withFolderTexts(surveyed, patterns) : surveyed;
+  },
   surveyor: scanQuotes,
   reader: readCsv,
 };

@@ -1,4 +1,5 @@
 import { BAD_RECORD_RULES, type BadRecordOptions } from '../bad-records.ts';
+import { FOLDER_FIELD_RULES, type FolderFieldOptions } from '../folder-fields.ts';
 import { FLAG, isPlainObject, NAMES, oneOf, rule } from '../options.ts';
 import { SAVE_RULES } from '../save-options.ts';
 import type { Rules } from '../options.ts';
@@ -29,7 +30,7 @@ export type CsvRow<Schema extends CsvSchema> = {
 
 /** The options of `csvFile`. */
 export interface CsvFileOptions<Schema extends CsvSchema = CsvSchema>
-  extends DecodingOptions, BadRecordOptions {
+  extends DecodingOptions, BadRecordOptions, FolderFieldOptions {
   /**
    * The columns' types. Columns that it leaves out stay strings.
    * @example { id: 'integer', price: 'number?' }
@@ -58,6 +59,32 @@ export interface CsvFileOptions<Schema extends CsvSchema = CsvSchema>
    */
   readonly dateFormat?: string | Readonly<Record<string, string>>;
   /**
+   * The texts that stand for `null`, in any column. A column in the schema then needs a `?`.
+   * @example
+   * sc.csvFile('export.csv', { nulls: ['\\N', 'NULL'], schema: { age: 'integer?' } });
+   */
+  readonly nulls?: readonly string[];
+  /**
+   * `''` for a file that quotes nothing, so that its quotes are text.
+   * @default '"'
+   * @example
+   * sc.csvFile('titles.tsv', { quote: '' });
+   */
+  readonly quote?: '"' | '';
+  /**
+   * Lines that start with this are skipped, unless they are inside a quoted field.
+   * @example
+   * sc.csvFile('readings.csv', { comment: '#' });
+   */
+  readonly comment?: string;
+  /**
+   * Read an empty line, or one of separators alone, as a row of empty cells.
+   * @default false
+   * @example
+   * sc.csvFile('ages.csv', { keepBlankRows: true, schema: { age: 'integer?' } });
+   */
+  readonly keepBlankRows?: boolean;
+  /**
    * What stands before a quote inside quotes. Spark writes a backslash.
    * @default '"'
    */
@@ -72,7 +99,7 @@ export interface CsvFileOptions<Schema extends CsvSchema = CsvSchema>
 /** The options of `saveAsCsvFile`. */
 export interface CsvSaveOptions extends SaveOptions {
   /**
-   * The fields to write, in order.
+   * The fields to write, in order. Records that are arrays need this, or `header: false`.
    * @default the fields of each partition's first record
    */
   readonly columns?: readonly string[];
@@ -103,6 +130,7 @@ const TYPE = /^(string|number|integer|bigint|boolean|date)\??$/;
 export const CSV_RULES: Rules<CsvFileOptions> = {
   ...DECODING_RULES,
   ...BAD_RECORD_RULES,
+  ...FOLDER_FIELD_RULES,
   schema: rule(
     "an object whose values are 'string', 'number', 'integer', 'bigint', 'boolean' or 'date', " +
       'each with an optional ?',
@@ -124,6 +152,16 @@ export const CSV_RULES: Rules<CsvFileOptions> = {
       "H, HH, h, hh, mm, ss, SSS, a, X and 'quoted text'",
     (value) => (isPlainObject(value) ? Object.values(value) : [value]).every(isDateFormat),
   ),
+  nulls: rule(
+    'a list of strings',
+    (value) => Array.isArray(value) && value.every((text) => typeof text === 'string'),
+  ),
+  quote: oneOf('"', ''),
+  comment: rule(
+    'some text, with no quote or line end',
+    (value) => typeof value === 'string' && /^[^"\r\n]+$/.test(value),
+  ),
+  keepBlankRows: FLAG,
   escape: oneOf('"', '\\'),
   multiline: FLAG,
 };

@@ -8,6 +8,7 @@
  */
 import { isSideFile } from '../file-kinds.ts';
 import { fileReader } from '../file-reader.ts';
+import type { FolderField } from '../folder-fields.ts';
 import type { FilePartition, FileSplit } from '../../../data/files/splits.ts';
 import type { Operator } from '../../operators/flow.ts';
 import { loadForText, TextReader } from '../text/text-reader.ts';
@@ -17,6 +18,7 @@ import { MAX_TOP_BYTES, tableOf } from './table.ts';
 
 export interface CsvSplit extends FileSplit {
   readonly startsInQuotes?: boolean;
+  readonly fields?: readonly FolderField<string>[];
 }
 
 /** Whether a split ends inside quotes. */

@@ -1,20 +1,22 @@
 /*
  * Two readers share a file. QuickRows takes runs of sound rows. Where it stops, lines go one by one
  * to the plain reader (RowCutter and rowReader), until that is between rows again. So the plain
- * reader alone deals with blank rows, bad ones, and those that cross from one piece to the next.
+ * reader alone deals with blank rows, comments, bad rows, and those that cross from one piece to the next.
  */
 import type { Flow, Operator } from '../../operators/flow.ts';
 import { reject } from '../bad-records.ts';
+import { addFolderFields } from '../folder-fields.ts';
 import type { Pushdown } from '../pushdown.ts';
 import { linesOf, nextLineStart } from '../text/pieces.ts';
 import { textualReader, type TextReader } from '../text/text-reader.ts';
 import { columnsOf, type Column } from './columns.ts';
+import { folderColumns } from './folder-columns.ts';
 import type { CsvFileOptions } from './options.ts';
 import { QuickRows } from './quick-rows.ts';
 import type { CsvSplit } from './quote-scan.ts';
 import { RowCutter, type Row } from './row-cutter.ts';
 import { rowReader } from './row-reader.ts';
-import { endsInQuotes, isBlank } from './syntax.ts';
+import { endsInQuotes, isBlank, isComment } from './syntax.ts';
 import { MAX_TOP_BYTES, tableOf, type Table } from './table.ts';
 
 export function readCsv(options: CsvFileOptions, pushdown: Pushdown): Operator {
@@ -46,14 +48,22 @@ function* readSplit(
 ): Flow {
   const table = tableOf(reader, options);
   if (!table) return;
-  const columns = columnsOf(reader.path, table, options);
+  const { fields = [] } = split;
+  const columns = columnsOf(
+    reader.path,
+    table,
+    options,
+    fields.map(([name]) => name),
+  );
+  const folderFields = folderColumns(reader.path, fields, columns, options);
   const readRow = rowReader(table, columns);
   const quick = quickRowsFor(table, columns);
   const { inQuotes, firstLine } = startOf(reader, split, table);
   const cutter = new RowCutter(table.dialect, inQuotes, (line) => reader.location(split, line));
 
   const add = (records: object[], { text, line }: Row): void => {
-    if (line < firstLine || isBlank(text, table.dialect)) return;
+    if (line < firstLine || isComment(text, table.dialect)) return;
+    if (!options.keepBlankRows && isBlank(text, table.dialect)) return;
     try {
       records.push(readRow(text));
     } catch (error) {
@@ -73,12 +83,12 @@ function* readSplit(
       for (const row of cutter.push(text.slice(at, next))) add(records, row);
       at = next;
     }
-    yield records;
+    yield addFolderFields(records, folderFields);
   }
   if (!cutter.hasOpenRow) return;
   const records: object[] = [];
   add(records, finishRow(reader, split, cutter));
-  yield records;
+  yield addFolderFields(records, folderFields);
 }
 
 /** How a split begins, and which of its own lines is the first that can hold data. */

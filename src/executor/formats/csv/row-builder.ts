@@ -38,7 +38,7 @@ export function rowBuilder(
 
   // Which records are skipped and counted must not depend on what the job reads.
   const checked = options.skipBadRecords
-    ? all.filter(({ type }) => type !== undefined && !type.startsWith('string'))
+    ? all.filter(({ type }) => (type === 'string' ? options.nulls : type && type !== 'string?'))
     : [];
   const used = new Set([
     ...[...checked, ...wanted].map(({ cell }) => cell),
@@ -51,7 +51,7 @@ export function rowBuilder(
     .filter(({ isNamed }) => !isNamed)
     .map(({ key, type, cell }) => {
       const assignment = `row[${JSON.stringify(key)}] = ${cell.value};`;
-      return type ? assignment : `if (${cell.variable} !== '') ${assignment}`;
+      return type ? assignment : `if (${cell.variable}) ${assignment}`;
     });
 
   const statements = [

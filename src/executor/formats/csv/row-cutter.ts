@@ -76,7 +76,7 @@ export class RowCutter {
   unclosed(when: string): FileError {
     return new FileError(
       `${this.#locationOf(this.#rowLine)}: A quote is not closed ${when}. Mend the row or, if no ` +
-        'field holds a line end, pass { multiline: false }.',
+        "field holds a line end, pass { multiline: false }. If quotes are plain text, pass { quote: '' }.",
     );
   }
 }

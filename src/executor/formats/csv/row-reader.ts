@@ -1,7 +1,7 @@
 import { show } from '../../../base/support/show.ts';
 import { BadRecord } from '../bad-records.ts';
 import type { Column } from './columns.ts';
-import { fieldsOf } from './syntax.ts';
+import { fieldsOf, isBlank } from './syntax.ts';
 import type { Table } from './table.ts';
 
 /**
@@ -19,18 +19,20 @@ export function rowReader(
 
   return (text) => {
     const cells = fieldsOf(text, dialect);
-    if (cells.length !== columns.length && !hasOnlySpareCells(cells, names)) {
+    const fits = cells.length === columns.length || hasOnlySpareCells(cells, names);
+    if (!fits && !isBlank(text, dialect)) {
       throw new BadRecord(
         `The row ${show(text)} has ${cells.length} fields, separated by ` +
-          `${show(dialect.separator)}, where the header has ${columns.length}.`,
+          `${show(dialect.separator)}, where the header has ${columns.length}. ` +
+          'Mend the row, or check the separator and skipLines options.',
       );
     }
     const row = { ...template };
     for (let i = 0; i < columns.length; i++) {
       const cell = cells[i] ?? '';
-      const { key, isNamed, read } = columns[i]!;
-      if (read) row[key] = read(cell);
-      else if (cell !== '' || isNamed) row[key] = cell;
+      const { key, isNamed, type, read } = columns[i]!;
+      const value = read ? read(cell) : cell;
+      if (isNamed || type || value) row[key] = value;
     }
     return row;
   };

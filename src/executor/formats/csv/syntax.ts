@@ -6,6 +6,7 @@
  */
 import { show } from '../../../base/support/show.ts';
 import { BadRecord } from '../bad-records.ts';
+import { nextLineStart } from '../text/pieces.ts';
 
 export interface Dialect {
   readonly separator: string;
@@ -13,6 +14,10 @@ export interface Dialect {
   readonly multiline: boolean;
   /** Whether spaces follow the separators, as in `a, b`, and are no part of the fields. */
   readonly isSpaced?: boolean;
+  /** Whether a quote is text like any other, wherever it stands. */
+  readonly isUnquoted?: boolean;
+  /** What a line starts with, between rows, if it is no row. Its quotes count for nothing. */
+  readonly comment?: string;
 }
 
 const QUOTE = '"';
@@ -27,11 +32,11 @@ export function endsInQuotes(text: string, startsInQuotes: boolean, dialect: Dia
 }
 
 export function fieldsOf(row: string, dialect: Dialect): string[] {
-  const { separator, escape, isSpaced } = dialect;
+  const { separator, escape, isSpaced, isUnquoted } = dialect;
   const fields: string[] = [];
   for (let start = 0, end; start <= row.length; start = end + 1) {
     while (isSpaced && row[start] === ' ') start++;
-    if (row[start] !== QUOTE) {
+    if (row[start] !== QUOTE || isUnquoted) {
       end = row.indexOf(separator, start);
       if (end < 0) end = row.length;
       fields.push(row.slice(start, end));
@@ -53,15 +58,43 @@ export function isBlank(row: string, { separator }: Dialect): boolean {
   return true;
 }
 
-function openingQuote(text: string, from: number, { separator, isSpaced }: Dialect): number {
-  let at = text.indexOf(QUOTE, from);
+export function isComment(row: string, { comment }: Dialect): boolean {
+  return comment !== undefined && row.startsWith(comment);
+}
+
+/** Whether a quote stands in a field that does not start with one. No writer of CSV leaves it so. */
+export function hasBareQuote(row: string, dialect: Dialect): boolean {
+  if (dialect.isUnquoted) return false;
+  for (let from = 0, at; (at = row.indexOf(QUOTE, from)) >= 0;) {
+    if (at !== openingQuote(row, from, dialect)) return true;
+    from = closingQuote(row, at + 1, dialect) + 1 || row.length;
+  }
+  return false;
+}
+
+function openingQuote(text: string, from: number, dialect: Dialect): number {
+  const { separator, isSpaced, isUnquoted, comment } = dialect;
+  let at = isUnquoted ? -1 : text.indexOf(QUOTE, from);
   for (; at > 0; at = text.indexOf(QUOTE, at + 1)) {
     let start = at;
     while (isSpaced && text[start - 1] === ' ') start--;
-    const before = text[start - 1];
-    if (start === 0 || before === separator || before === '\n' || before === '\r') break;
+    if (start > 0 && text[start - 1] !== separator && !isLineEnd(text[start - 1])) continue;
+    if (comment === undefined || !isInComment(text, from, at, comment)) break;
+    from = nextLineStart(text, at);
+    at = from - 1;
   }
   return at;
+}
+
+/** All from `from` to `at` is outside quotes. A line that began before `from` had a quoted field. */
+function isInComment(text: string, from: number, at: number, comment: string): boolean {
+  let start = at;
+  while (start > from && !isLineEnd(text[start - 1])) start--;
+  return (start === 0 || isLineEnd(text[start - 1])) && text.startsWith(comment, start);
+}
+
+function isLineEnd(character: string | undefined): boolean {
+  return character === '\n' || character === '\r';
 }
 
 function closingQuote(text: string, from: number, { escape }: Dialect): number {
@@ -83,6 +116,7 @@ export function unescaped(text: string, escape: Dialect['escape']): string {
 function textAfterQuote(rest: string): BadRecord {
   return new BadRecord(
     `Text follows a closing quote, in ${show(rest)}. A quote inside quotes must be doubled; if ` +
-      "the file has \\\" for it, as Spark's do, pass { escape: '\\\\' }.",
+      "the file has \\\" for it, as Spark's do, pass { escape: '\\\\' }. If its quotes are " +
+      "plain text, pass { quote: '' }.",
   );
 }

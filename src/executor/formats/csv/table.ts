@@ -2,8 +2,9 @@ import { FileError } from '../../../base/support/errors.ts';
 import { show } from '../../../base/support/show.ts';
 import { linesOf } from '../text/pieces.ts';
 import type { TextReader } from '../text/text-reader.ts';
-import { bestReading, type Reading } from './detection.ts';
+import { bestReading } from './detection.ts';
 import type { CsvFileOptions } from './options.ts';
+import type { SampleRow } from './sample.ts';
 import type { Dialect } from './syntax.ts';
 
 /** What the top of a file says about the rest. */
@@ -19,8 +20,21 @@ export interface Table {
 export const MAX_TOP_BYTES = 2 ** 20;
 
 const SEPARATORS = [',', ';', '\t', '|'];
-const SEPARATOR_LINE = /^"?sep=([^"])"?[,;\t|]*$/i;
-const NUMERIC = /^[-+]?\d[\d.,:/-]*$/;
+export const SEPARATOR_LINE = /^"?sep=([^"])"?[,;\t|]*$/i;
+/** Other formats of text, which would read as a header and rows without an error. */
+const OTHER_FORMATS = [
+  { start: /^\s*(\[\s*)?\{\s*"[^"\r\n]*"\s*:/, name: 'JSON', wayOut: 'Read it with jsonFile' },
+  {
+    start: /^\s*<(\?xml |!doctype |html[ >])/i,
+    name: 'XML or HTML',
+    wayOut: 'Read it with wholeTextFiles',
+  },
+  {
+    start: /^s3:\/\/\S+(\r?\n|$)/,
+    name: "a list of files, such as Athena's manifest",
+    wayOut: 'Leave it out with a glob, or read it with textFile',
+  },
+];
 const SAMPLE_LINES = 200;
 /**
  * In UTF-16 units. Each takes up to three bytes in UTF-8, so the sample stays within
@@ -30,23 +44,34 @@ const MAX_SAMPLE_LENGTH = MAX_TOP_BYTES / 4;
 
 /** Detects a file's dialect and header. Returns `undefined` if the file has no rows. */
 export function tableOf(reader: TextReader, options: CsvFileOptions): Table | undefined {
-  const { header = true, skipLines, escape = '"', multiline = true } = options;
-  const { text, isWhole } = topOf(reader, SAMPLE_LINES + (skipLines ?? 0));
+  const { header = true, skipLines, escape = '"', comment, keepBlankRows = false } = options;
+  const isUnquoted = options.quote === '';
+  const multiline = !isUnquoted && (options.multiline ?? true);
+  const { text, isWhole } = topOf(reader, SAMPLE_LINES + (skipLines ?? 0), comment);
   const stated = SEPARATOR_LINE.exec(/^.*/.exec(text)![0])?.[1];
   const separator = options.separator ?? stated;
-  const reading = bestReading(reader.path, {
+  const mayHaveTitle = header === true && skipLines === undefined;
+  if (mayHaveTitle && separator === undefined) checkIsCsv(reader.path, text);
+  const topLine = Math.max(skipLines ?? 0, stated ? 1 : 0);
+  const { dialect, rows } = bestReading(reader.path, {
     text,
     isWhole,
     dialects: (separator ? [separator] : SEPARATORS).map((one) => ({
       separator: one,
       escape,
       multiline,
+      isUnquoted,
+      comment,
     })),
-    firstLine: Math.max(skipLines ?? 0, stated ? 1 : 0),
+    firstLine: topLine,
     hasHeader: header === true,
-    mayHaveTitle: header === true && skipLines === undefined,
+    mayHaveTitle,
+    keepsBlankRows: keepBlankRows,
+    knownNames: header === true ? Object.keys(options.schema ?? {}) : header || [],
   });
-  const { dialect, first } = reading;
+  if (typeof header === 'object' && keepBlankRows)
+    return { dialect, names: header, firstLine: topLine };
+  const [first] = rows;
   if (!first && isWhole) return undefined;
   if (!first) {
     throw new FileError(
@@ -58,35 +83,47 @@ export function tableOf(reader: TextReader, options: CsvFileOptions): Table | un
   const fault = (what: string): FileError =>
     new FileError(`${reader.path}, line ${first.line + 1}: ${what}`);
   if (first.fault !== undefined) throw fault(first.fault);
-  if (header) return { dialect, names: namesIn(reading, fault), firstLine: first.line + 1 };
-  return { dialect, names: first.cells.map((_, i) => `_c${i}`), firstLine: first.line };
+  if (header) return { dialect, names: namesIn(first, fault), firstLine: first.line + 1 };
+  return {
+    dialect,
+    names: first.cells.map((_, i) => `_c${i}`),
+    firstLine: keepBlankRows ? topLine : first.line,
+  };
 }
 
-function topOf(reader: TextReader, lineCount: number): { text: string; isWhole: boolean } {
+function checkIsCsv(path: string, top: string): void {
+  const other = OTHER_FORMATS.find(({ start }) => start.test(top));
+  if (!other) return;
+  throw new FileError(
+    `${path} is ${other.name}. ${other.wayOut}. If it is CSV, state its separator.`,
+  );
+}
+
+function topOf(
+  reader: TextReader,
+  lineCount: number,
+  comment: string | undefined,
+): { text: string; isWhole: boolean } {
   let text = '';
   let lines = 0;
+  const counts = (line: string): boolean =>
+    /[^\s,;|]/.test(line) && !(comment && line.startsWith(comment));
   for (const piece of reader.pieces(reader.whole)) {
     if (lines >= lineCount || text.length >= MAX_SAMPLE_LENGTH) return { text, isWhole: false };
     text += piece;
-    lines += linesOf(piece).filter((line) => /[^\s,;|]/.test(line)).length;
+    lines += linesOf(piece).filter(counts).length;
   }
   return { text, isWhole: true };
 }
 
-function namesIn({ first, hasTitle }: Reading, fault: (what: string) => Error): string[] {
-  const names = first!.cells.map((cell) => cell.trim());
+function namesIn({ cells, line }: SampleRow, fault: (what: string) => Error): string[] {
+  const names = cells.map((cell) => cell.trim());
   const named = names.filter(Boolean);
-  if (hasTitle && NUMERIC.test(named[0] ?? '')) {
-    throw fault(
-      `${show(names)} could be the header, under a title, or a row of data. Pass ` +
-        `{ skipLines: ${first!.line} } if it is the header, and otherwise { skipLines: 0 } and the separator.`,
-    );
-  }
   const seen = new Set<string>();
   const repeated = named.find((name) => seen.size === seen.add(name).size);
   if (repeated === undefined) return names;
   throw fault(
     `The header names ${show(repeated)} twice. Rename one or, to name the columns yourself, pass ` +
-      `{ header: [names], skipLines: ${first!.line + 1} }.`,
+      `{ header: [names], skipLines: ${line + 1} }.`,
   );
 }

@@ -6,6 +6,7 @@ import { show } from '../../../base/support/show.ts';
 import { isStruct } from '../shapes.ts';
 import { lineWriter, type LineFormat } from '../text/write-text.ts';
 import type { CsvSaveOptions } from './options.ts';
+import { SEPARATOR_LINE } from './table.ts';
 
 /** Any separator that a reader might detect is quoted, and so is what a reader might trim. */
 const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$/;
@@ -22,6 +23,11 @@ function csvFormat(options: CsvSaveOptions): LineFormat {
     if (value === null || value === undefined) return '';
     let text = value instanceof Date ? value.toISOString() : textOf(value);
     if (escapeFormulas && typeof value === 'string' && FORMULA.test(text)) text = `'${text}`;
+    if (!text.isWellFormed()) {
+      throw new RecordError(
+        `The text ${show(text)} holds half of a character, which UTF-8 cannot. Mend it with toWellFormed().`,
+      );
+    }
     const isPlain = !NEEDS_QUOTES.test(text) && !text.includes(separator);
     return isPlain ? text : `"${text.replaceAll('"', '""')}"`;
   }
@@ -39,12 +45,34 @@ function csvFormat(options: CsvSaveOptions): LineFormat {
     start: options.columns && headerOf(options.columns),
     lineOf(record) {
       if (valuesOf) return rowOf(valuesOf(record));
-      if (Array.isArray(record)) return rowOf(record);
+      if (Array.isArray(record)) {
+        if (header) throw unnamed(record);
+        return rowOf(record);
+      }
       const names = Object.keys(asStruct(record));
+      if (header) checkReadsBack(names);
       valuesOf = valuePicker(names);
       return headerOf(names) + rowOf(valuesOf(record));
     },
   };
+}
+
+/** With no header above it, a reader would take the first row of each file for one. */
+function unnamed(record: unknown[]): RecordError {
+  return new RecordError(
+    `The record ${show(record)} is an array, which has no names for a header. Name them, as in ` +
+      "{ columns: ['word', 'count'] }, or pass { header: false } both to save and to read.",
+  );
+}
+
+function checkReadsBack(names: readonly string[]): void {
+  const lost = names.find((name) => name === '' || name !== name.trim());
+  const isSeparatorLine = names.length === 1 && SEPARATOR_LINE.test(names[0]!);
+  if (lost === undefined && !isSeparatorLine) return;
+  throw new RecordError(
+    `A column named ${show(lost ?? names[0])} would not be read back by that name. Rename the ` +
+      'field or, to write it as it is, list the columns in the columns option.',
+  );
 }
 
 /**
