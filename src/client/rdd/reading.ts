@@ -127,7 +127,8 @@ export abstract class ReadingMethods extends ContextBase {
     ...args: WithPathArguments<CsvFileOptions<Schema>>
   ): RDD<[string, CsvRow<Schema>]>;
   /**
-   * Reads CSV: an object for each row, with a field for each column of the file's header.
+   * Reads CSV: an object for each row, with a field for each column of the file's header. Folders
+   * named `key=value` add fields.
    * @example
    * sc.csvFile('sales.csv', { schema: { price: 'number', paid: 'date?' }, decimal: ',' });
    */
@@ -149,7 +150,8 @@ export abstract class ReadingMethods extends ContextBase {
     ...args: WithPathArguments<JsonFileOptions>
   ): RDD<[string, T]>;
   /**
-   * Reads JSON Lines, or the elements of a file that holds one array. `T` is not checked.
+   * Reads JSON Lines, documents that are indented or run together, or the elements of a file that
+   * holds one array. Folders named `key=value` add fields. `T` is not checked.
    * @example
    * sc.jsonFile<{ user: string }>('events/*.jsonl.gz').map(({ user }) => user);
    */

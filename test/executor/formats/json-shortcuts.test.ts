@@ -8,7 +8,7 @@ import {
   inflateNatively,
 } from '../../../src/executor/formats/compression/native-inflate.ts';
 import { LineMatcher } from '../../../src/executor/formats/json/line-matcher.ts';
-import { NumberTooLarge, parseJson } from '../../../src/executor/formats/json/parse.ts';
+import { isJson, NumberTooLarge, parseJson } from '../../../src/executor/formats/json/parse.ts';
 import { readJson } from '../../../src/executor/formats/json/read-json.ts';
 import { pako } from '../../../src/executor/formats/libraries.ts';
 import { linesOf } from '../../../src/executor/formats/text/pieces.ts';
@@ -51,7 +51,7 @@ const ODD_LINES = fc.oneof(
   objectsOf(VALUES, fc.array(one(...KEYS), { maxLength: 6 })),
   objectsOf(one('9007199254740991', '-9007199254740993', '[9007199254740993]', '01', '1.', '[1,]')),
   VALUES,
-  one('', ' ', '{"a":1,}', '{"\\u0061":1}', '{"a":1}{"a":1}'),
+  one('', ' ', '{"a":1,}', '{"\\u0061":1}', '{"a":1}{"a":}'),
 );
 
 const fieldsOf = (part) =>
@@ -73,7 +73,11 @@ test('records, skipped lines and errors are those of parsing each line', () => {
     bigint: fc.boolean(),
   });
   const property = fc.property(cases, ({ lines, lineEnd, projection, bigint }) => {
-    const text = [...lessons, ...lines].join(lineEnd);
+    // The line after one that leaves a value open may be skipped as a part of it, so two records follow.
+    const closed = lines.flatMap((line) =>
+      line.endsWith('}') && isJson(line) ? [line] : [line, '{}', '{}'],
+    );
+    const text = [...lessons, ...closed].join(lineEnd);
     const [records, faults] = [[], []];
     for (const [i, line] of linesOf(text).entries()) {
       try {

@@ -1,16 +1,21 @@
 import { MAX_RECORD_BYTES } from '../limits.ts';
+import {
+  BACKSLASH,
+  CLOSE_ARRAY,
+  COMMA,
+  CR,
+  isClosing,
+  isOpening,
+  isSpace,
+  LF,
+  OPEN_ARRAY,
+  QUOTE,
+} from './characters.ts';
 
 export interface Element {
   readonly text: string;
   /** The line on which it starts, from 0. */
   readonly line: number;
-}
-
-const [TAB, LF, CR, SPACE, QUOTE, COMMA, BACKSLASH] = codesOf('\t\n\r ",\\');
-const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = codesOf('[]{}');
-
-function codesOf(characters: string): number[] {
-  return [...Buffer.from(characters)];
 }
 
 /** Cuts one JSON array, arriving in pieces, into the texts of its elements. It parses none. */
@@ -35,7 +40,7 @@ export class ArrayScanner {
       if (this.#inString) {
         this.#inString = this.#isEscaped || code !== QUOTE;
         this.#isEscaped = !this.#isEscaped && code === BACKSLASH;
-      } else if (code === SPACE || code === LF || code === CR || code === TAB) {
+      } else if (isSpace(code)) {
         continue;
       } else if (this.#depth === 0) {
         this.#open(code);
@@ -54,7 +59,7 @@ export class ArrayScanner {
 
   #open(code: number): void {
     if (this.isClosed)
-      throw this.#fault("follows the array; for an array a line, pass { layout: 'lines' }");
+      throw this.#fault("follows the array; if each array is a record, pass { layout: 'values' }");
     if (code !== OPEN_ARRAY) throw this.#fault('does not start an array');
     this.#depth = 1;
   }
@@ -62,8 +67,8 @@ export class ArrayScanner {
   #readInElement(code: number): void {
     this.#elementLine ??= this.#line;
     if (code === QUOTE) this.#inString = true;
-    else if (code === OPEN_ARRAY || code === OPEN_OBJECT) this.#depth++;
-    else if ((code === CLOSE_ARRAY || code === CLOSE_OBJECT) && --this.#depth === 0) {
+    else if (isOpening(code)) this.#depth++;
+    else if (isClosing(code) && --this.#depth === 0) {
       throw this.#fault('has a } that closes nothing');
     }
   }

@@ -1,3 +1,4 @@
+import { wantsFolderFields, withFolderFields } from '../folder-fields.ts';
 import type { ScanFormat } from '../format.ts';
 import type { SaveFormat } from '../save-format.ts';
 import { SAVE_RULES, type SaveOptions } from '../save-options.ts';
@@ -8,8 +9,11 @@ import { writeJson } from './write-json.ts';
 
 export const jsonScan: ScanFormat<JsonFileOptions> = {
   rules: JSON_RULES,
+  subfolders: 'partitions',
   takesPushdown: true,
   split: splitText,
+  annotate: (partitions, { options, patterns }) =>
+    wantsFolderFields(partitions, options) ? withFolderFields(partitions, patterns) : partitions,
   reader: readJson,
 };
 

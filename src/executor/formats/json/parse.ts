@@ -53,9 +53,15 @@ function parseOrReject(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const hint = /^\s*\{\s*$/.test(text)
-      ? ' A file must have a whole record on each line, or hold one array of records.'
-      : '';
-    throw new BadRecord(`The record is not JSON (${(error as Error).message}).${hint}`);
+    throw new BadRecord(`The record is not JSON (${(error as Error).message}).`);
+  }
+}
+
+export function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
   }
 }
