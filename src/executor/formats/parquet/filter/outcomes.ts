@@ -39,10 +39,13 @@ function outcomesOf(condition: Condition, summaries: Summaries): number {
     case 'and':
     case 'or': {
       const goesOn = condition.kind === 'and' ? TRUE : FALSE;
-      return condition.operands.reduce(
-        (soFar, next) => (soFar & goesOn ? (soFar ^ goesOn) | outcomesOf(next, summaries) : soFar),
-        goesOn,
-      );
+      let outcomes: number = goesOn;
+      for (const operand of condition.operands) {
+        if (!(outcomes & goesOn)) break;
+        outcomes = (outcomes ^ goesOn) | outcomesOf(operand, summaries);
+        summaries = afterGuard(operand, goesOn, summaries);
+      }
+      return outcomes;
     }
     case 'not':
       return negated(outcomesOf(condition.operand, summaries));
@@ -85,6 +88,14 @@ function outcomesOf(condition: Condition, summaries: Summaries): number {
       return compared(bounds, '!=', 0) | (bounds?.mayHaveNaN ? FALSE : 0);
     }
   }
+}
+
+/** No null gets past `name !== null &&`, so none can make the next operand throw. */
+function afterGuard(guard: Condition, goesOn: number, summaries: Summaries): Summaries {
+  if (guard.kind !== 'branch' || guard.definition < guard.leaf.definition) return summaries;
+  if (guard.leaf.repetition > 0 || outcomesOf(guard.ifAbsent, summaries) & goesOn) return summaries;
+  const withoutNulls = { ...summaries(guard.leaf), mayHaveNulls: false };
+  return (leaf) => (leaf === guard.leaf ? withoutNulls : summaries(leaf));
 }
 
 function compared(bounds: Bounds | undefined, operator: ComparisonOperator, to: Primitive): number {
