@@ -16,6 +16,7 @@ const TITLES: Readonly<Record<string, string>> = {
   base: 'Describing and persisting',
   'spark-context': 'Making RDDs and running jobs',
   reading: 'Reading files and stores',
+  tables: 'Reading lake tables and Avro',
   'context-base': 'Settings, shared values and stopping',
 };
 

@@ -1,4 +1,4 @@
-import { listFiles } from '../data/files/listing.ts';
+import { listInputs } from '../executor/formats/tables/list-inputs.ts';
 import type { DriverCall, DriverReply, DriverRequest } from '../protocol/plan/driver-protocol.ts';
 import type { RunOptions } from '../protocol/plan/task.ts';
 import { APP_AREAS, appFolder } from '../base/store/layout.ts';
@@ -25,7 +25,7 @@ export class Driver {
       case 'run':
         return new JobRun(this.#ports, appId, request.job, options).outcome();
       case 'list':
-        return listFiles(this.#ports.storage, request);
+        return listInputs(this.#ports.storage, request);
       case 'unpersist':
         return this.#remove([`${appFolder('cache', appId)}/${request.rddId}`]);
       case 'clean':

@@ -1,7 +1,6 @@
 import type { Payload } from '../../base/store/payload.ts';
 import type { ClassTable } from '../../data/records/class-table.ts';
-import type { InputFile } from '../../protocol/plan/driver-protocol.ts';
-import type { InputPaths } from '../../protocol/plan/input-paths.ts';
+import type { InputFile, ListRequest } from '../../protocol/plan/driver-protocol.ts';
 import type { Layout } from '../logical/layout.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import type { ShippedValue } from '../logical/shipped-value.ts';
@@ -27,7 +26,7 @@ export interface PlanningContext {
   ship(value: unknown): ShippedValue;
   /** The tasks can read these bytes from the next job on. */
   upload(bytes: Uint8Array): Payload;
-  list(paths: InputPaths): Promise<readonly InputFile[]>;
+  list(request: ListRequest): Promise<readonly InputFile[]>;
   layoutOf(node: LogicalNode): Promise<Layout>;
   /** Runs a job, and gives the records of each partition. */
   run<T>(node: LogicalNode, options?: ProbeOptions): Promise<T[][]>;

@@ -45,17 +45,18 @@ async function fileSplits(
   { format, paths, options, splitRule }: ScanNode,
   { context, signal, isDryRun }: Probe,
 ): Promise<readonly FilePartition[]> {
-  const { split, annotate } = scanFormat(format);
-  const partitions = split(await unlessAborted(signal, context.list(paths)), splitRule);
+  const { listsAs, split, annotate } = scanFormat(format);
+  const request = listsAs ? { ...paths, as: listsAs(options) } : paths;
+  const partitions = split(await unlessAborted(signal, context.list(request)), splitRule);
   if (!annotate || isDryRun) return partitions;
-  async function survey(splits: readonly FileSplit[]): Promise<unknown[]> {
-    const values = splits.map((one) => [one]);
+  async function surveyGroups(values: readonly FilePartition[]): Promise<unknown[]> {
     const operator = recipe(surveyFiles, format, options);
     return concatenated(
       await context.run(operate([], operator, { splits: { kind: 'listed', values } })),
     );
   }
-  return annotate(partitions, { options, patterns: paths.patterns, survey });
+  const survey = (splits: readonly FileSplit[]) => surveyGroups(splits.map((one) => [one]));
+  return annotate(partitions, { options, patterns: paths.patterns, survey, surveyGroups });
 }
 
 async function customSplits(

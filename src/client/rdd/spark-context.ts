@@ -11,7 +11,7 @@ import { operate } from '../logical/narrow.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import { lineageIn } from './base.ts';
 import { RDD } from './rdd.ts';
-import { ReadingMethods } from './reading.ts';
+import { TableMethods } from './tables.ts';
 
 /**
  * Makes RDDs and runs their jobs, on this machine's cores or on AWS.
@@ -20,7 +20,7 @@ import { ReadingMethods } from './reading.ts';
  * console.log(await sc.textFile('books/*.txt').count());
  * await sc.stop();
  */
-export class SparkContext extends ReadingMethods {
+export class SparkContext extends TableMethods {
   /**
    * Makes an RDD of records that the program holds. The first action copies them.
    * @param numSlices The number of partitions.

@@ -2,7 +2,7 @@
 import type { Address } from '../../base/store/storage.ts';
 import type { Awaitable } from '../../base/support/inference.ts';
 import type { FilePartition, FileSplit, SplitRule } from '../../data/files/splits.ts';
-import type { InputFile } from '../../protocol/plan/driver-protocol.ts';
+import type { InputFile, ListRequest } from '../../protocol/plan/driver-protocol.ts';
 import type { InputPaths } from '../../protocol/plan/input-paths.ts';
 import type { Operator } from '../operators/flow.ts';
 import type { Rules } from './options.ts';
@@ -16,6 +16,8 @@ export interface ScanFormat<Options> {
   readonly takesPushdown?: boolean;
   /** Whether its reader can stand in for filters: see `Pushdown.afterFilters`. */
   readonly decidesFilters?: boolean;
+  /** Has the driver look for a table, whose metadata then says which files there are. */
+  readonly listsAs?: (options: Options) => ListRequest['as'];
   /** In the program: cuts the listed files into partitions. */
   readonly split: (files: readonly InputFile[], rule: SplitRule) => FilePartition[];
   /** In the program: adds to each split what it must know of the others. */
@@ -23,7 +25,7 @@ export interface ScanFormat<Options> {
     partitions: FilePartition[],
     tools: AnnotationTools<Options>,
   ) => Awaitable<FilePartition[]>;
-  /** In a task: gives one record for its split, when `annotate` asks for a survey. */
+  /** In a task: gives records that describe its splits, when `annotate` asks for a survey. */
   readonly surveyor?: (options: Options) => Operator;
   /** In a task: gives numbers that add up to its partition's rows, without reading them. */
   readonly counter?: (options: Options) => Operator;
@@ -36,4 +38,6 @@ export interface AnnotationTools<Options> {
   readonly patterns: readonly Address[];
   /** Runs the format's `surveyor` on each of these splits, in a job of its own. */
   readonly survey: (splits: readonly FileSplit[]) => Promise<readonly unknown[]>;
+  /** The same, with one task for each group of splits. */
+  readonly surveyGroups: (groups: readonly FilePartition[]) => Promise<readonly unknown[]>;
 }

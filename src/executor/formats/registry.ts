@@ -1,4 +1,5 @@
 // Every file format, by the name that plans know it by.
+import { avroScan } from './avro/format.ts';
 import { binaryFilesScan, binaryRecordsScan } from './binary-format.ts';
 import { csvSave, csvScan } from './csv/format.ts';
 import type { ScanFormat } from './format.ts';
@@ -10,10 +11,12 @@ import type { SaveOptions } from './save-options.ts';
 import { parquetScan } from './parquet/format.ts';
 import { parquetSave } from './parquet/save-format.ts';
 import { sequenceSave, sequenceScan } from './sequence/format.ts';
+import { deltaScan, icebergScan } from './tables/format.ts';
 import { textSave, textScan, wholeTextScan } from './text/format.ts';
 
 export type SaveFormatName = 'text' | 'csv' | 'json' | 'parquet' | 'sequence' | 'object';
-export type ScanFormatName = SaveFormatName | 'wholeText' | 'binaryFiles' | 'binaryRecords';
+export type ScanFormatName =
+  SaveFormatName | 'wholeText' | 'binaryFiles' | 'binaryRecords' | 'avro' | 'delta' | 'iceberg';
 
 const SCAN_FORMATS: Record<ScanFormatName, unknown> = {
   text: textScan,
@@ -25,6 +28,9 @@ const SCAN_FORMATS: Record<ScanFormatName, unknown> = {
   parquet: parquetScan,
   sequence: sequenceScan,
   object: objectScan,
+  avro: avroScan,
+  delta: deltaScan,
+  iceberg: icebergScan,
 };
 
 const SAVE_FORMATS: Record<SaveFormatName, unknown> = {

@@ -1,4 +1,5 @@
 // The formats' part of the public interface.
+export type { AvroFileOptions } from './avro/options.ts';
 export type { CsvFileOptions, CsvRow, CsvSaveOptions, CsvSchema } from './csv/options.ts';
 export type { PartitionedSource } from './custom-source.ts';
 export type { JsonFileOptions } from './json/options.ts';
@@ -8,4 +9,5 @@ export type { SaveOptions } from './save-options.ts';
 export type { ParquetFileOptions } from './parquet/options.ts';
 export type { ParquetSaveOptions, ParquetSchema } from './parquet/save-options.ts';
 export type { SequenceFileOptions, SequenceSaveOptions } from './sequence/options.ts';
+export type { DeltaTableOptions, IcebergTableOptions } from './tables/options.ts';
 export type { TextFileOptions } from './text/options.ts';

@@ -11,7 +11,7 @@ export const PROTOCOL_VERSION = 2;
 export interface DriverCalls {
   run: { request: { readonly job: Job }; reply: JobOutcome };
   /** Finds the files that some paths name. */
-  list: { request: InputPaths; reply: readonly InputFile[] };
+  list: { request: ListRequest; reply: readonly InputFile[] };
   /** Removes what one persisted RDD has stored. */
   unpersist: { request: { readonly rddId: number }; reply: null };
   /** Removes all that the application has stored. */
@@ -26,10 +26,23 @@ export type DriverRequest<C extends DriverCall = DriverCall> = {
 
 export type DriverReply<C extends DriverCall = DriverCall> = DriverCalls[C]['reply'];
 
+export interface ListRequest extends InputPaths {
+  /**
+   * Each path names a table, whose live files are wanted. With `parquet`, a path may or may not
+   * lead to one. A table's files come with what it says of them: see `formats/tables/model.ts`.
+   */
+  readonly as?: TableChoice | { readonly format: 'parquet' };
+}
+
+export type TableChoice =
+  | { readonly format: 'delta'; readonly version?: number }
+  | { readonly format: 'iceberg'; readonly snapshot?: string };
+
 export interface InputFile {
   readonly address: Address;
   readonly size: number;
-  readonly version: string;
+  /** A table's file may have none, since a table never changes a file that it has written. */
+  readonly version?: string;
 }
 
 export type JobOutcome = JobSuccess | JobFailure;

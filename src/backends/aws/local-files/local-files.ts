@@ -14,7 +14,7 @@
  * Reading: the request to list a local pattern is answered here, and each file that it finds is
  * uploaded in pieces. The key is a hash of the file's path and version, which a task has in its
  * split, so the task can work the key out. An unchanged file is uploaded once for each application,
- * and a changed one gets new keys.
+ * and a changed one gets new keys. Of a table, only the live files and their deletes are uploaded.
  *
  * Saving: the local folder is claimed before the job starts, so a path that is in use fails at
  * once. The job saves to the mirror as to any store. Its files are then downloaded into the local
@@ -25,11 +25,11 @@
  * paths (`noLocalFiles`).
  */
 import { escapeGlob } from '../../../data/files/glob.ts';
-import { listFiles } from '../../../data/files/listing.ts';
 import { OutputFolder } from '../../../data/files/output-folder.ts';
 import { stagedAddress } from '../../../data/files/output-names.ts';
-import type { InputFile, JobOutcome } from '../../../protocol/plan/driver-protocol.ts';
-import type { InputPaths } from '../../../protocol/plan/input-paths.ts';
+import { listInputs } from '../../../executor/formats/tables/list-inputs.ts';
+import { filesReadFor } from '../../../executor/formats/tables/model.ts';
+import type { InputFile, JobOutcome, ListRequest } from '../../../protocol/plan/driver-protocol.ts';
 import type { Job } from '../../../protocol/plan/job.ts';
 import { FolderStore } from '../../../base/store/folder-store.ts';
 import { baseName, type ByteRange } from '../../../base/store/object-store.ts';
@@ -51,7 +51,7 @@ export interface Remote {
   readonly signal: AbortSignal;
   upload(key: string, bytes: Uint8Array): Promise<void>;
   download(key: string, range: ByteRange): Promise<Uint8Array>;
-  list(inputs: InputPaths): Promise<readonly InputFile[]>;
+  list(inputs: ListRequest): Promise<readonly InputFile[]>;
   run(job: Job): Promise<JobOutcome>;
 }
 
@@ -67,15 +67,19 @@ export class LocalFiles {
   }
 
   /** Lists local paths here, and uploads each version of a file once. */
-  async list(inputs: InputPaths, remote: Remote): Promise<readonly InputFile[]> {
+  async list(inputs: ListRequest, remote: Remote): Promise<readonly InputFile[]> {
     if (!inputs.patterns.some(isLocal)) return remote.list(inputs);
-    const lists = await mapConcurrently(inputs.patterns, IN_FLIGHT, (pattern) => {
-      const one = { ...inputs, patterns: [pattern] };
-      return isLocal(pattern) ? listFiles(this.#storage, one) : remote.list(one);
-    });
+    const parts = inputs.patterns.every(isLocal)
+      ? [inputs]
+      : inputs.patterns.map((pattern) => ({ ...inputs, patterns: [pattern] }));
+    const lists = await mapConcurrently(parts, IN_FLIGHT, (part) =>
+      part.patterns.some(isLocal) ? listInputs(this.#storage, part) : remote.list(part),
+    );
     const files = lists.flat();
+    // A table's file has no version if it is missing, which only a task that needs it reports.
     const pieces = files
-      .filter(({ address }) => isLocal(address))
+      .flatMap(filesReadFor)
+      .filter(({ address, version }) => isLocal(address) && version !== undefined)
       .flatMap((file) =>
         indices(Math.floor(file.size / PIECE_BYTES) + 1).map((i) => ({ file, i })),
       );
@@ -108,7 +112,7 @@ export class LocalFiles {
 
   async #uploadOnce({ address, version }: InputFile, piece: number, remote: Remote): Promise<void> {
     remote.signal.throwIfAborted();
-    const key = inputKey(this.#appId, pathOf(address), version, piece);
+    const key = inputKey(this.#appId, pathOf(address), version!, piece);
     const range = { start: piece * PIECE_BYTES, end: (piece + 1) * PIECE_BYTES };
     try {
       await getOrCreate(this.#uploads, key, async () =>

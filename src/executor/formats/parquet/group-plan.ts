@@ -13,7 +13,13 @@ import { isUpTo } from './metadata/thrift.ts';
 import type { RowRange } from './rows/selection.ts';
 import type { ScanPlan } from './scan-plan.ts';
 
+export interface PlacedGroup extends RowGroup {
+  /** The number of the file's rows that come before it. */
+  readonly firstRow: number;
+}
+
 export interface GroupPlan {
+  readonly firstRow: number;
   readonly rowCount: number;
   readonly ranges: readonly RowRange[];
   /** It is false where statistics show that every row passes. */
@@ -34,7 +40,7 @@ const GROUPS_AT_ONCE = 64;
 /** Row groups in which no row can pass are left out. */
 export function* planGroups(
   file: OpenFile,
-  groups: readonly RowGroup[],
+  groups: readonly PlacedGroup[],
   scan: ScanPlan,
 ): Generator<GroupPlan, void> {
   if (verdictOn(scan.condition, () => NOTHING_KNOWN) === 'drop') return;
@@ -51,8 +57,8 @@ export function* planGroups(
   }
 }
 
-function byChunks(file: OpenFile, group: RowGroup, scan: ScanPlan): GroupPlan[] {
-  const { rowCount } = group;
+function byChunks(file: OpenFile, group: PlacedGroup, scan: ScanPlan): GroupPlan[] {
+  const { firstRow, rowCount } = group;
   const chunks = scan.leaves.length > 0 ? group.chunks() : [];
   const columns = scan.leaves.map(({ leaf }) => {
     const chunk = chunks[leaf.index];
@@ -65,7 +71,8 @@ function byChunks(file: OpenFile, group: RowGroup, scan: ScanPlan): GroupPlan[] 
   });
   const verdict = verdictOn(scan.condition, chunkSummaries(columns, scan));
   const ranges = [{ start: 0, end: rowCount }];
-  return verdict === 'drop' ? [] : [{ rowCount, ranges, needsFilter: verdict === 'look', columns }];
+  const needsFilter = verdict === 'look';
+  return verdict === 'drop' ? [] : [{ firstRow, rowCount, ranges, needsFilter, columns }];
 }
 
 function chunkSummaries(columns: readonly ColumnPlan[], { statistics }: ScanPlan): Summaries {

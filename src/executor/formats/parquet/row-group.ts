@@ -5,6 +5,7 @@ import type { FilterStage } from './filter/row-filter.ts';
 import type { GroupPlan } from './group-plan.ts';
 import { listPages } from './pages/page-list.ts';
 import { ColumnReader } from './rows/column-reader.ts';
+import type { DeletedRows } from './rows/deleted-rows.ts';
 import { EVERY_ROW, MAX_SLICE_ROWS, type Selection } from './rows/selection.ts';
 import type { ScanPlan } from './scan-plan.ts';
 
@@ -15,10 +16,12 @@ export interface FetchedGroup extends GroupPlan {
 /** Reads the row groups of one split, in slices that each become a batch. */
 export class GroupReader {
   readonly #scan: ScanPlan;
+  readonly #deleted: DeletedRows | undefined;
   readonly #columns: ColumnReader[] = [];
 
-  constructor(scan: ScanPlan) {
+  constructor(scan: ScanPlan, deleted?: DeletedRows) {
     this.#scan = scan;
+    this.#deleted = deleted;
     for (const { leaf, converter } of scan.leaves) {
       this.#columns.push(new ColumnReader(leaf, converter));
     }
@@ -31,7 +34,9 @@ export class GroupReader {
     for (const { start, end } of group.ranges) {
       for (let row = start, length; row < end; row += length) {
         length = this.#sliceLength(row, end);
-        const batch = this.#readSlice(row, length, stages);
+        const live = this.#deleted?.without(group.firstRow + row, length);
+        if (live?.count === 0) continue;
+        const batch = this.#readSlice(row, length, stages, live);
         if (batch) yield batch;
       }
     }
@@ -55,9 +60,14 @@ export class GroupReader {
     return Math.max(1, Math.min(end - row, longest, MAX_BATCH_BYTES / bytesPerRow) | 0);
   }
 
-  #readSlice(row: number, length: number, stages: readonly FilterStage[]): unknown[] | undefined {
+  #readSlice(
+    row: number,
+    length: number,
+    stages: readonly FilterStage[],
+    live: Selection | undefined,
+  ): unknown[] | undefined {
     const columns = this.#columns;
-    let selection: Selection = { rows: EVERY_ROW, count: length };
+    let selection: Selection = live ?? { rows: EVERY_ROW, count: length };
     for (const { needs, narrow } of stages) {
       for (const place of needs) columns[place]!.read(row, length, selection);
       selection = narrow(columns, selection);

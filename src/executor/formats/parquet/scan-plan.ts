@@ -1,13 +1,14 @@
 // Decides, from a file's schema, which of its leaves a scan reads and what it does with them.
+import { getOrCreate } from '../../../base/support/collections.ts';
 import { FileError } from '../../../base/support/errors.ts';
 import { show } from '../../../base/support/show.ts';
 import type { Pushdown } from '../pushdown.ts';
+import type { FileView } from './file-view.ts';
 import { LeafStatistics } from './filter/bounds.ts';
 import { bind, usesOf, type Condition } from './filter/condition.ts';
 import { filterStages, type FilterStage } from './filter/row-filter.ts';
-import type { ParquetSplit } from './folder-fields.ts';
 import type { Footer } from './metadata/footer.ts';
-import { columnsOf, leavesOf, type Field, type Leaf } from './metadata/schema.ts';
+import { leavesOf, type Field, type Leaf } from './metadata/schema.ts';
 import type { ParquetFileOptions } from './options.ts';
 import type { Layout } from './rows/column-code.ts';
 import { cheapest, project } from './rows/projection.ts';
@@ -36,13 +37,13 @@ export interface RowPlan {
 
 export interface ScanRequest {
   readonly path: string;
-  readonly split: ParquetSplit;
+  readonly view: FileView;
   readonly options: ParquetFileOptions;
   readonly pushdown: Pushdown;
 }
 
 export function planScan(footer: Footer, request: ScanRequest): ScanPlan {
-  const { path, options, pushdown } = request;
+  const { path, view, options, pushdown } = request;
   const row = wholeRow(footer, request);
   const projected = project(row, pushdown.projection);
   const decided = pushdown.afterFilters && project(row, pushdown.afterFilters);
@@ -51,8 +52,10 @@ export function planScan(footer: Footer, request: ScanRequest): ScanPlan {
 
   const converters = new Map<Leaf, Converter>();
   function converter(leaf: Leaf): Converter {
-    if (!converters.has(leaf)) converters.set(leaf, converterOf(leaf, path, options));
-    return converters.get(leaf)!;
+    return getOrCreate(converters, leaf, () => {
+      const asStored = converterOf(leaf, path, options);
+      return view.adapt?.(leaf, asStored) ?? asStored;
+    });
   }
   const kindOf: Layout['kindOf'] = (leaf) => converter(leaf).kind;
   const choose = (among: readonly Leaf[]): Leaf | undefined =>
@@ -88,15 +91,12 @@ export function planScan(footer: Footer, request: ScanRequest): ScanPlan {
   };
 }
 
-/** The row as the program sees it. A column of the file wins over a folder of the same name. */
+/** The row as the program sees it. */
 export function wholeRow(
   footer: Footer,
-  { path, split, options }: Omit<ScanRequest, 'pushdown'>,
+  { path, view, options }: Omit<ScanRequest, 'pushdown'>,
 ): Field {
-  const known = new Map(columnsOf(footer.schema));
-  for (const [name, value] of new Map(split.fields)) {
-    if (!known.has(name)) known.set(name, { kind: 'constant', value });
-  }
+  const known = view.columnsOf(footer);
   const names = options.columns ?? [...known.keys()];
   const missing = names.find((name) => !known.has(name));
   if (missing !== undefined) {

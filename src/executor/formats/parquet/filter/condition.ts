@@ -9,6 +9,7 @@
  */
 import type { ComparisonOperator, FieldOperand, Predicate, Primitive } from '../../pushdown.ts';
 import { leavesOf, type Field, type Leaf } from '../metadata/schema.ts';
+import { constantOf, type Constant } from '../rows/constants.ts';
 import type { ValueKind } from '../values/converter.ts';
 
 /** A leaf stands for its value, which is not null. A Date stands for its time. */
@@ -74,9 +75,7 @@ export function bind(predicate: Predicate, schema: Schema): Condition {
       return withField(predicate.left, schema, (left) => {
         const compareTo = (other: Value): Condition => compare(operator, left, other);
         if (right.kind === 'field') return withField(right, schema, compareTo);
-        const { value } = right;
-        const isDate = typeof value === 'object' && value !== null;
-        return compareTo(isDate ? { kind: 'date', time: constant(+value) } : constant(value));
+        return compareTo(valueOf(right.value));
       });
     }
     case 'in':
@@ -158,7 +157,7 @@ function withField(
         return found(kind === 'date' ? { kind, time: field } : field, depth);
       }
       case 'constant':
-        return found(field, depth);
+        return found(valueOf(constantOf(field)), depth);
       case 'list':
       case 'map':
         return found({ kind: 'object' }, depth);
@@ -187,6 +186,11 @@ function compare(operator: ComparisonOperator, left: Value, right: Value): Condi
   const isStrict = operator === '===' || operator === '!==';
   const isNullish = other.kind === 'constant' && (other.value ?? null) === null;
   return isStrict || isNullish ? known(operator.startsWith('!')) : UNSURE;
+}
+
+function valueOf(value: Constant): Value {
+  if (typeof value !== 'object' || value === null) return constant(value);
+  return ArrayBuffer.isView(value) ? { kind: 'object' } : { kind: 'date', time: constant(+value) };
 }
 
 function isTerm(value: Value): value is Term {

@@ -44,3 +44,8 @@ export class ColumnCode {
     return name;
   }
 }
+
+/** In a literal, `__proto__` sets the prototype unless it is a computed key. */
+export function keyOf(name: string): string {
+  return name === '__proto__' ? '["__proto__"]' : JSON.stringify(name);
+}

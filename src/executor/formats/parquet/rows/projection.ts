@@ -36,7 +36,7 @@ export function cheapest(leaves: readonly Leaf[]): Leaf | undefined {
 }
 
 /** Only a leaf's levels tell what is null and how long a list is, so one leaf must stay for them. */
-function keepingPlaces(value: Field, whole: Field & Levels): Field {
+export function keepingPlaces(value: Field, whole: Field & Levels): Field {
   if (whole.definition === 0 || leavesOf(value).length > 0) return value;
   const leaf = cheapest(leavesOf(whole));
   return leaf ? { kind: 'marked', leaf, repetition: whole.repetition, value } : value;

@@ -16,8 +16,9 @@ import { evaluate } from '../../../../base/support/evaluate.ts';
 import { parquetParts } from '../../libraries.ts';
 import { leavesOf, type Field, type Leaf, type Levels } from '../metadata/schema.ts';
 import { libraryParsers } from '../values/leaf-types.ts';
-import { ColumnCode, type Layout } from './column-code.ts';
+import { ColumnCode, keyOf, type Layout } from './column-code.ts';
 import type { ColumnReader } from './column-reader.ts';
+import { constantOf, type Constant } from './constants.ts';
 import type { Selection } from './selection.ts';
 
 export type RowBuilder = (columns: readonly ColumnReader[], selection: Selection) => unknown[];
@@ -65,13 +66,19 @@ export function rowBuilder(row: Field, layout: Layout): RowBuilder {
     return kind === 'date' ? `new Date(${value})` : value;
   }
 
+  /** A program may change a Date or a Buffer, so each row has its own. */
+  function constantValue(value: Constant): string {
+    if (value instanceof Date) return `new Date(${code.constant(value.getTime())})`;
+    return value instanceof Buffer ? `Buffer.from(${code.constant(value)})` : code.constant(value);
+  }
+
   /** Adds the statements that read a field, and gives an expression to be used once. */
   function build(field: Field): string {
     switch (field.kind) {
       case 'leaf':
         return leafValue(field);
       case 'constant':
-        return code.constant(field.value);
+        return constantValue(constantOf(field));
       case 'struct':
         return `{ ${[...field.fields].map(([name, part]) => `${keyOf(name)}: ${build(part)}`).join(', ')} }`;
       case 'optional': {
@@ -124,11 +131,6 @@ export function rowBuilder(row: Field, layout: Layout): RowBuilder {
 }
 
 const UNEVEN = "throw new Error('the columns of a list differ in length')";
-
-/** In a literal, `__proto__` sets the prototype unless it is a computed key. */
-function keyOf(name: string): string {
-  return name === '__proto__' ? '["__proto__"]' : JSON.stringify(name);
-}
 
 function variantDecoder(): (parts: unknown) => unknown {
   const parsers = libraryParsers();

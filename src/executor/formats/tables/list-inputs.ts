@@ -1,0 +1,93 @@
+// Answers a request to list files, whether paths name them or a table's metadata does.
+import type { Address, Storage } from '../../../base/store/storage.ts';
+import { getOrCreate } from '../../../base/support/collections.ts';
+import { mapConcurrently } from '../../../base/support/concurrency.ts';
+import { FileError } from '../../../base/support/errors.ts';
+import { unescapeGlob } from '../../../data/files/glob.ts';
+import { listFiles } from '../../../data/files/listing.ts';
+import { displayPath } from '../../../data/files/paths.ts';
+import type {
+  InputFile,
+  ListRequest,
+  TableChoice,
+} from '../../../protocol/plan/driver-protocol.ts';
+import { withSchemaDigests } from '../parquet/schema-digests.ts';
+import { findTables, type FoundTable } from './find-tables.ts';
+import { isTableFile, type Snapshot, type TableFile } from './model.ts';
+import { TableStore } from './table-store.ts';
+
+const PATTERNS_IN_FLIGHT = 16;
+const STATS_IN_FLIGHT = 32;
+
+export async function listInputs(storage: Storage, request: ListRequest): Promise<InputFile[]> {
+  const { as: choice, patterns } = request;
+  if (!choice) return listFiles(storage, request);
+  const lists = await mapConcurrently(patterns, PATTERNS_IN_FLIGHT, async (pattern) => {
+    if (choice.format === 'parquet')
+      return listParquet(storage, { ...request, patterns: [pattern] });
+    const root = unescapeGlob(pattern).replace(/\/+$/, '');
+    return listed(storage, await snapshotOf(storage, root, choice));
+  });
+  const files = lists.flat();
+  return choice.format !== 'parquet' || files.some(isTableFile)
+    ? files
+    : withSchemaDigests(storage, files);
+}
+
+/** A table's folder also has files that it no longer uses, so only its metadata can list it. */
+async function listParquet(storage: Storage, request: ListRequest): Promise<InputFile[]> {
+  const { files, tables } = await findTables(storage, request);
+  if (tables.length === 0) return files;
+  const matched = new Set(files.map(({ address }) => address));
+  const isIn = (table: FoundTable, { address }: InputFile): boolean =>
+    address.startsWith(`${table.root}/`);
+  const lists = [files.filter((file) => !tables.some((table) => isIn(table, file)))];
+  for (const table of tables) {
+    if (!table.isWhole && !files.some((file) => isIn(table, file))) continue;
+    const { schema, files: live } = await snapshotOf(storage, table.root, { format: table.format });
+    if (!table.isWhole && !live.every((file) => isIn(table, file))) throw scattered(table);
+    const wanted = table.isWhole ? live : live.filter(({ address }) => matched.has(address));
+    lists.push(await listed(storage, { schema, files: wanted }));
+  }
+  return lists.flat();
+}
+
+async function snapshotOf(storage: Storage, root: Address, choice: TableChoice): Promise<Snapshot> {
+  if (choice.format === 'delta') {
+    const { readDeltaSnapshot } = await import('./delta/snapshot.ts');
+    return readDeltaSnapshot(new TableStore(storage, root), choice.version);
+  }
+  const { readIcebergSnapshot } = await import('./iceberg/snapshot.ts');
+  return readIcebergSnapshot((folder) => new TableStore(storage, folder), root, choice.snapshot);
+}
+
+/**
+ * A table never changes a file, so those in remote stores need no version, which would take a
+ * request each. Those on this machine get one, by which a cloud master finds their uploaded copies.
+ */
+async function listed(storage: Storage, { schema, files }: Snapshot): Promise<TableFile[]> {
+  const versions = new Map<Address, Promise<string | undefined>>();
+  async function pinned<File extends InputFile>(file: File): Promise<File> {
+    const { address } = file;
+    if (!address.startsWith('file:')) return file;
+    const version = await getOrCreate(versions, address, async () => {
+      const { store, key } = await storage.locate(address);
+      return (await store.stat(key))?.version;
+    });
+    return { ...file, version };
+  }
+  const sorted = files.toSorted((a, b) => (a.address < b.address ? -1 : +(a.address > b.address)));
+  return mapConcurrently(sorted, STATS_IN_FLIGHT, async (file, i) => {
+    const deletes = await mapConcurrently(file.entry.deletes, 1, async (one) =>
+      'file' in one ? { ...one, file: await pinned(one.file) } : one,
+    );
+    return pinned({ ...file, entry: { ...file.entry, deletes }, ...(i === 0 && { schema }) });
+  });
+}
+
+function scattered({ root, format }: FoundTable): FileError {
+  return new FileError(
+    `The path names a part of the table ${displayPath(root)}, which also has files elsewhere. ` +
+      `Read all of it with ${format}Table, and filter its rows.`,
+  );
+}
