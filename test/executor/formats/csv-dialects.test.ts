@@ -18,6 +18,7 @@ describe('a first row with one cell', () => {
     '0\na\tb\nc\td',
     'tags\nx\ny;z\nw;v',
     'tags\na;b|c\nd;e|f',
+    '# of items\n1\n2\n3',
     'Tags\nred;blue\nblue;green',
     'Tags\na;b\nc;d\ne;f;g',
   ])('names the one column of %j', (text) => {
@@ -26,7 +27,8 @@ describe('a first row with one cell', () => {
   });
 
   test.each([
-    ['Sales\ncity;total\nOslo;12\n', {}],
+    ['Sales\ncity,total\nOslo,12\n', {}],
+    ['Sales\n\ncity;total\nOslo;12\n', {}],
     ['Sales\n\ncity,total\nOslo,12\n', {}],
     ['# exported today\ncity\ttotal\nOslo\t12\n', {}],
     ['Account,A\nOwner,B\n\ncity,total,\nOslo,12,\n', {}],
@@ -38,13 +40,23 @@ describe('a first row with one cell', () => {
   test.each([
     ['People\nname;city\nAnn;Oslo\n', 1],
     ['names\nSmith, John\nDoe, Jane\n', 1],
+    ['Tags\na;b\nc;1\n', 1],
+    ['tags\nx; y\nz; 5\nw; 6\n', 1],
     ['name,\nAnn,x\nBo,y\n', 1],
     ['tags\n\na;b\nc;d\n', 2],
     ['Sales for May\n\ncity\nOslo\n', 2],
     ['Sales, May\n\ncity,total\nOslo,1\nRome,2\n', 2],
     ['id,n\nx,1\n\ncity,year,total\nOslo,1,2\nRome,3,4\n', 3],
+    ['Sales for May\n""\ncity\nOslo\n', 2],
+    ['# Exported today\n# by Ann\ncity\nOslo\n', 2],
+    ['# May 1, 2026\ncity,total\nOslo,1\nRome,2\n', 1],
+    ['Place,,Sales\ncity,zone,total\nOslo,a,1\nRome,b,2\n', 1],
   ])('leaves doubt in %j', (text, line) => {
     expect(() => read(text)).toThrow(`Pass { skipLines: ${line} } if it is the header`);
+  });
+
+  test('is a title if a column below it has a name above its values', () => {
+    expect(read('sales\ncity;total\nOslo;1\nRome;2\n')).toHaveLength(2);
   });
 
   test('is settled by what the message names, or by the schema', () => {
@@ -64,6 +76,7 @@ describe('a first row with one cell', () => {
 test.each([
   ['{"a":1}\n{"a":2}\n', 'is JSON. Read it with jsonFile'],
   ['[\n  {\n    "a": 1\n  }\n]\n', 'is JSON'],
+  ['```csv\na;b\n1;2\n```\n', 'is Markdown'],
   ['<?xml version="1.0"?>\n<a/>\n', 'is XML'],
   ['s3://results/a.gz\ns3://results/b.gz\n', "Athena's manifest"],
 ])('%j is not taken for a table', (text, message) => expect(() => read(text)).toThrow(message));

@@ -145,6 +145,7 @@ describe('a schema', () => {
     ['1.5', 'integer', {}, 'is not a whole number'],
     ['', 'integer', {}, "'integer?'"],
     ['NA', 'string', { nulls: ['NA'] }, "stands for null. Give the type as 'string?'"],
+    ['n/a', 'number?', {}, "pass { nulls: ['n/a'] }"],
     ['inf', 'integer', {}, 'is not a plain number'],
     ['01/02/2026', 'date', {}, 'dateFormat'],
     ['2026-02-30', 'date', {}, 'is not an ISO date'],
@@ -196,6 +197,7 @@ describe('the writer', () => {
     [[['a', 1]], { columns: ['word', 'n'], separator: ';' }, 'word;n\na;1\n'],
     [[['a', 1]], { header: false }, 'a,1\n'],
     [[{ a: null, b: null }], { header: false }, '"",\n'],
+    [[{ 'Full name': '' }], {}, '"Full name"\n""\n'],
     [[], { columns: ['a'] }, 'a\n'],
     [
       [{ '=h': '=1+1', b: '@x', c: ' -2', d: -2 }],

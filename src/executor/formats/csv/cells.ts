@@ -118,12 +118,17 @@ function isExactly(number: number, text: string): boolean {
   return Number.isFinite(number) && BigInt(number) === BigInt(text);
 }
 
+function withoutDigits(text: string): string {
+  return `is not a plain number. If it stands for null, pass { nulls: [${show(text)}] }.`;
+}
+
 /** Rewrites a number as JavaScript would write it. */
 function plainNumber(
   { decimal, separator }: CsvFileOptions & { separator: string },
   refuse: Refuse,
 ): (text: string) => string {
-  const checked = (text: string, why: string): string => (NUMBER.test(text) ? text : refuse(why));
+  const checked = (text: string, why: string): string =>
+    NUMBER.test(text) ? text : refuse(/\d/.test(text) ? why : withoutDigits(text));
   const stateIt = "State the decimal mark, as { decimal: ',' } or { decimal: '.' }.";
   if (decimal === undefined) {
     const why = `is not a plain number. If it has a decimal comma or grouped digits: ${stateIt}`;

@@ -23,6 +23,7 @@ const SEPARATORS = [',', ';', '\t', '|'];
 export const SEPARATOR_LINE = /^"?sep=([^"])"?[,;\t|]*$/i;
 /** Other formats of text, which would read as a header and rows without an error. */
 const OTHER_FORMATS = [
+  { start: /^```/, name: 'Markdown', wayOut: 'Remove the lines of backticks' },
   { start: /^\s*(\[\s*)?\{\s*"[^"\r\n]*"\s*:/, name: 'JSON', wayOut: 'Read it with jsonFile' },
   {
     start: /^\s*<(\?xml |!doctype |html[ >])/i,

@@ -16,8 +16,9 @@ import { isLone, ofWidth, type Reading, type Sample, type SampleRow } from './sa
 const NUMERIC = /^[-+]?\d[\d.,:/-]*$/;
 /** A number, an amount, a date, a time, a truth value or an e-mail address: no column's name. */
 const VALUE = /^(?:[-+($€£\s]*\d[\d\s.,:/'eTZ+-]*[%€)]?|true|false|[^\s@]+@[^\s@]+)$/i;
-/** As programs name columns, and people do not write titles. pandas calls an unnamed one `0`. */
-const COLUMN_NAME = /^(?:[\p{Ll}_].*|[^\s_]*_\S*|0)$/u;
+/** As programs name columns, and people do not write titles. */
+const COLUMN_NAME = /^(?:[\p{Ll}_].*|[^\s_]*_\S*)$/u;
+const PANDAS_UNNAMED = '0';
 /** A spreadsheet pads a title with separators. With fewer cells, it may be a header with a gap. */
 const SURELY_PADDED_WIDTH = 3;
 const MAX_TITLE_ROWS = 3;
@@ -55,35 +56,76 @@ export function settleTitle(
   if (asColumn && holdsNames(title[0]!, sample.knownNames)) return asColumn;
 
   const isNumeric = NUMERIC.test(header.cells.find((cell) => cell.trim() !== '')!.trim());
-  const signs = signsOfTitle(titled);
-  if (asColumn && COLUMN_NAME.test(title[0]!.text)) {
-    if (signs === 0) return asColumn;
-    if (signs > 1 && !isNumeric) return titled;
-  } else if (!isNumeric && isSurelyTitle(sample, titled, signs)) {
-    return titled;
-  } else if (asColumn && signs === 0 && areLists(rows)) {
-    return asColumn;
-  }
+  const isNamed = COLUMN_NAME.test(title[0]!.text) || title[0]!.text === PANDAS_UNNAMED;
+  if (asColumn && !hasSignOfTitle(titled) && (isNamed || areLists(rows))) return asColumn;
+  const isSure = asColumn ? outweighsColumn(titled, isNamed) : isSurelyTitle(sample, titled);
+  if (isSure && !isNumeric) return titled;
   throw inDoubt(path, header, title[0]!.cells.length === 1 && !asColumn);
 }
 
-/** Throws if a blank line sets the first rows apart from what looks like the real header. */
+/** Throws if what is to be the header could well be a title, although it is as wide as the rest. */
 export function checkHasNoTitle(path: string, sample: Sample, reading: Reading): Reading {
   const { rows } = reading;
-  const [gap, ...laterGaps] = rows.flatMap((row, i) => (i > 0 && row.followsBlank ? [i] : []));
-  if (!sample.mayHaveTitle || sample.keepsBlankRows || gap === undefined) return reading;
-  if (laterGaps.length > 0 || holdsNames(rows[0]!, sample.knownNames)) return reading;
+  if (!sample.mayHaveTitle || rows.length < 2 || holdsNames(rows[0]!, sample.knownNames))
+    return reading;
+  const header =
+    belowRemarks(rows) ??
+    belowGroupNames(rows) ??
+    (sample.keepsBlankRows ? undefined : belowGap(rows));
+  if (header) throw inDoubt(path, header, false);
+  return reading;
+}
+
+/** One line such as `# x,y` is how NumPy writes a header, so that alone is no remark. */
+function belowRemarks(rows: readonly SampleRow[]): SampleRow | undefined {
+  const count = rows.findIndex(({ text }) => !text.startsWith('# '));
+  if (count < 1) return undefined;
+  const rest = rows.slice(count);
+  return count > 1 || startsWithName(rest) ? rest[0] : undefined;
+}
+
+/** A spreadsheet may name groups of columns in a row above the header, which leaves gaps. */
+function belowGroupNames([top, ...rest]: readonly SampleRow[]): SampleRow | undefined {
+  const isName = (cell: string): boolean => cell.trim() !== '' && !VALUE.test(cell.trim());
+  const hasGaps = top!.cells.slice(1).includes('');
+  return hasGaps && rest[0]!.cells.every(isName) && countValuesUnder(rest) > 1
+    ? rest[0]
+    : undefined;
+}
+
+function belowGap(rows: readonly SampleRow[]): SampleRow | undefined {
+  const [gap, ...later] = rows.flatMap((row, i) => (i > 0 && row.followsBlank ? [i] : []));
   const { cells, text } = rows[0]!;
   const isSentence = text.trim().includes(' ') && !COLUMN_NAME.test(text);
+  if (gap === undefined) {
+    // In a single column, an empty row is written as two quotes, and so is an empty value.
+    const isSetApart = isSentence && !text.startsWith('"') && rows[1]!.text === '""';
+    return isSetApart && rows.length > 2 && startsWithName(rows.slice(2)) ? rows[2] : undefined;
+  }
   const mayBeTitle =
     cells.length === 1
       ? gap <= MAX_TITLE_ROWS && isSentence
       : gap === 1 && countValuesUnder(rows.slice(gap)) > 1;
-  if (mayBeTitle) throw inDoubt(path, rows[gap]!, false);
-  return reading;
+  return mayBeTitle && later.length === 0 ? rows[gap] : undefined;
 }
 
-function isSurelyTitle(sample: Sample, { title, rows }: Reading, signs: number): boolean {
+/** Whether the first row is unlike the others, in the way that a header is. */
+function startsWithName(rows: readonly SampleRow[]): boolean {
+  const [isFirstName, ...others] = rows.map(({ cells }) => COLUMN_NAME.test(cells[0] ?? ''));
+  return (
+    countValuesUnder(rows) > 1 || (isFirstName! && others.length > 0 && !others.includes(true))
+  );
+}
+
+/** For a file that is also sound as standard CSV of one column. `isNamed` speaks for that reading. */
+function outweighsColumn({ title, rows, dialect }: Reading, isNamed: boolean): boolean {
+  // People put a space after the semicolons of a list, and one number in a list is a coincidence.
+  const hasValues = !dialect.isSpaced && countValuesUnder(rows) > 1;
+  return hasValues || areRemarks(title) || (!isNamed && rows[0]!.followsBlank);
+}
+
+function isSurelyTitle(sample: Sample, titled: Reading): boolean {
+  const { title, rows } = titled;
   const { length: width } = title[0]!.cells;
   if (!title.every(isLone)) {
     // Rows of one width could be a table of their own, which would be lost.
@@ -91,25 +133,23 @@ function isSurelyTitle(sample: Sample, { title, rows }: Reading, signs: number):
     return !isBlock || (countValuesUnder(title) === 0 && countValuesUnder(rows) > 0);
   }
   // With the separator stated, the rows below a single cell can be nothing but a table.
-  if (width === 1) return signs > 0 || sample.dialects.length === 1;
+  if (width === 1) return hasSignOfTitle(titled) || sample.dialects.length === 1;
   return width >= SURELY_PADDED_WIDTH || rows[0]!.followsBlank || countValuesUnder(rows) > 0;
 }
 
 /** Each of these is rare in a file of one column. */
-function signsOfTitle({ title, rows, dialect: { separator } }: Reading): number {
+function hasSignOfTitle({ title, rows, dialect: { separator } }: Reading): boolean {
   const header = rows[0]!;
   const hasQuotedCell = ({ text }: SampleRow): boolean =>
     text.includes(`"${separator}`) ||
     text.includes(`${separator}"`) ||
     text.includes(`${separator} "`);
-  const values = countValuesUnder(rows);
   return [
     header.followsBlank,
-    values > 0,
-    values > 1,
+    countValuesUnder(rows) > 0,
     ofWidth(rows, header.cells.length).some(hasQuotedCell),
-    title.every(({ text }) => text.startsWith('#')),
-  ].filter(Boolean).length;
+    areRemarks(title),
+  ].includes(true);
 }
 
 /** The length of the longest column that holds nothing but values, under a name in the first row. */
@@ -130,6 +170,10 @@ function areLists([first, ...others]: readonly SampleRow[]): boolean {
   const items = new Set(first!.cells.filter(Boolean));
   const { length } = first!.cells;
   return others.some(({ cells }) => cells.length !== length || cells.some((one) => items.has(one)));
+}
+
+function areRemarks(rows: readonly SampleRow[]): boolean {
+  return rows.every(({ text }) => text.startsWith('#'));
 }
 
 function holdsNames({ cells }: SampleRow, names: readonly string[]): boolean {

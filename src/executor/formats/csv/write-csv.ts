@@ -39,7 +39,14 @@ function csvFormat(options: CsvSaveOptions): LineFormat {
     return cells.join(separator);
   }
 
-  const headerOf = (names: readonly string[]): string => (header ? `${rowOf(names)}\n` : '');
+  function headerOf(names: readonly string[]): string {
+    if (!header) return '';
+    const row = rowOf(names);
+    // Unless it is quoted, a reader may doubt whether a single name of several words is a title.
+    const isLikeTitle = names.length === 1 && /^[^"]* /.test(row);
+    return isLikeTitle ? `"${row}"\n` : `${row}\n`;
+  }
+
   let valuesOf = options.columns && valuePicker(options.columns);
   return {
     start: options.columns && headerOf(options.columns),
