@@ -156,7 +156,8 @@ test('statistics that were cut short never skip a string that passes', () => {
           left: { kind: 'field', path: ['s'] },
           right: { kind: 'constant', value },
         };
-        if (!canSkip({ entry }, { columns: [{ name: 's', id: 0, type }] }, predicate, {})) return;
+        if (!canSkip({ entry, schema: { columns: [{ name: 's', id: 0, type }] } }, predicate, {}))
+          return;
         skipped++;
         expect(values.filter((one) => COMPARISONS[operator](one, value))).toEqual([]);
       },

@@ -153,6 +153,19 @@ describe('parquetFile', () => {
     expect(await idsIn(join(iceberg, 'data'), { columns: ['key'] })).toEqual([10, 30, 40]);
   });
 
+  test('gives the same rows of a table that has only grown as of its files alone', async () => {
+    const table = 'python/delta/ranges';
+    const plain = copyOf(table, (name, bytes) => (name.startsWith('_delta_log') ? null : bytes));
+    const read = (folder) => [
+      sc.parquetFile(folder, 5).filter(({ day }) => day !== '2026-01-02'),
+      sc.parquetFile(`${folder}/day=2026-01-03`),
+    ];
+    const partitionsOf = (folder) => sc.union(read(folder)).glom().collect();
+    const partitions = await partitionsOf(copyOf(table));
+    expect(partitions).toStrictEqual(await partitionsOf(plain));
+    expect(partitions.flat()).toHaveLength(40);
+  });
+
   test('finds tables among plain files, by a glob or by recursion', async () => {
     const history = filesOf('python/delta/history');
     const [, plain] = Object.entries(filesOf('python/iceberg/ranges')).find(([name]) =>

@@ -20,11 +20,20 @@ export function plainView({
 }: Partial<ParquetSplit & MergedSplit>): FileView {
   return {
     columnsOf(footer) {
-      const columns = new Map(columnsOf(footer.schema));
-      for (const [name, value] of new Map(fields)) {
-        if (!columns.has(name)) columns.set(name, { kind: 'constant', value });
-      }
+      const columns = withConstants(columnsOf(footer.schema), fields);
       return unsharedPaths ? withNullsAt(unsharedPaths, columns) : columns;
     },
   };
+}
+
+/** Adds the fields of folders, except where a column has the same name. */
+export function withConstants(
+  columns: ReadonlyMap<string, Field>,
+  fields: ParquetSplit['fields'] = [],
+): ReadonlyMap<string, Field> {
+  const all = new Map(columns);
+  for (const [name, value] of new Map(fields)) {
+    if (!all.has(name)) all.set(name, { kind: 'constant', value });
+  }
+  return all;
 }

@@ -16,7 +16,7 @@ import type { DeletedRows } from '../parquet/rows/deleted-rows.ts';
 import { NO_PUSHDOWN, type Predicate } from '../pushdown.ts';
 import { conformingView } from './conform.ts';
 import { blaming } from './faults.ts';
-import type { Deletes, TableFile, TableSchema } from './model.ts';
+import type { Deletes, TableSchema, TableSplit } from './model.ts';
 import { readDeletionVector } from './roaring.ts';
 
 type Of<Kind extends Deletes['kind']> = Deletes & { readonly kind: Kind };
@@ -37,15 +37,10 @@ export class DeleteFinder {
     this.#store = store;
   }
 
-  mark(
-    deleted: DeletedRows,
-    file: OpenFile,
-    split: FileSplit & TableFile,
-    schema: TableSchema,
-  ): void {
+  mark(deleted: DeletedRows, file: OpenFile, split: TableSplit): void {
     const byKeys = new Map<string, Of<'equality'>[]>();
-    const { deletes } = split.entry;
-    for (const one of deletes) {
+    const { schema, entry } = split;
+    for (const one of entry.deletes) {
       if (one.kind === 'equality') getOrCreate(byKeys, one.keyIds.join(), () => []).push(one);
       else if (one.kind === 'positions') this.#markPositions(deleted, one);
       else this.#markVector(deleted, one, split);
@@ -54,7 +49,7 @@ export class DeleteFinder {
       const columns = alike[0]!.keyIds.map((id) => ({ ...schema.deleteKeys![id]!, name: `${id}` }));
       const keySchema = { ...schema, columns };
       const keys = this.#keysIn(alike, keySchema, file);
-      const reading = { path: file.path, partition: split.entry.partition, options: EXACT };
+      const reading = { path: file.path, partition: entry.partition, options: EXACT };
       const view = conformingView(keySchema, reading);
       let row = deleted.range.start;
       for (const batch of readRows(file, split, { view, options: EXACT, pushdown: NO_PUSHDOWN })) {

@@ -13,7 +13,8 @@ import type {
 } from '../../../protocol/plan/driver-protocol.ts';
 import { withSchemaDigests } from '../parquet/schema-digests.ts';
 import { findTables, type FoundTable } from './find-tables.ts';
-import { isTableFile, type Snapshot, type TableFile } from './model.ts';
+import { isTableFile, type Snapshot, type TableField } from './model.ts';
+import type { TableFile, TableSchema } from './model.ts';
 import { TableStore } from './table-store.ts';
 
 const PATTERNS_IN_FLIGHT = 16;
@@ -38,18 +39,46 @@ export async function listInputs(storage: Storage, request: ListRequest): Promis
 async function listParquet(storage: Storage, request: ListRequest): Promise<InputFile[]> {
   const { files, tables } = await findTables(storage, request);
   if (tables.length === 0) return files;
-  const matched = new Set(files.map(({ address }) => address));
-  const isIn = (table: FoundTable, { address }: InputFile): boolean =>
-    address.startsWith(`${table.root}/`);
-  const lists = [files.filter((file) => !tables.some((table) => isIn(table, file)))];
+  const plain = files.filter((file) => !tables.some((table) => isIn(table, file)));
+  const lists = [plain];
   for (const table of tables) {
     if (!table.isWhole && !files.some((file) => isIn(table, file))) continue;
-    const { schema, files: live } = await snapshotOf(storage, table.root, { format: table.format });
-    if (!table.isWhole && !live.every((file) => isIn(table, file))) throw scattered(table);
-    const wanted = table.isWhole ? live : live.filter(({ address }) => matched.has(address));
-    lists.push(await listed(storage, { schema, files: wanted }));
+    let { schema, files: live } = await snapshotOf(storage, table.root, { format: table.format });
+    schema = withFoldersAsUsual(schema, table, live);
+    if (!table.isWhole) {
+      if (!live.every((file) => isIn(table, file))) throw scattered(table);
+      // The first listing may be older than some files of this version.
+      const matched = new Set((await findTables(storage, request)).files.map((one) => one.address));
+      live = live.filter(({ address }) => matched.has(address));
+    }
+    lists.push(await listed(storage, { schema, files: live }));
   }
   return lists.flat();
+}
+
+/**
+ * Programs that read a table's files as plain ones rely on getting its partition columns as the
+ * names of their folders give them: a day as text, for one. Iceberg's files hold those columns too.
+ */
+function withFoldersAsUsual(
+  schema: TableSchema,
+  table: FoundTable,
+  files: readonly TableFile[],
+): TableSchema {
+  if (table.format === 'iceberg') return { ...schema, takesFolderFields: !table.isWhole };
+  const isNamedByFolders = ({ id, name }: TableField): boolean =>
+    files.every(
+      (file) =>
+        file.entry.partition[id] !== undefined &&
+        isIn(table, file) &&
+        file.address.includes(`/${name}=`, table.root.length),
+    );
+  const columns = schema.columns.filter((column) => !isNamedByFolders(column));
+  return { ...schema, columns, takesFolderFields: columns.length < schema.columns.length };
+}
+
+function isIn({ root }: FoundTable, { address }: InputFile): boolean {
+  return address.startsWith(`${root}/`);
 }
 
 async function snapshotOf(storage: Storage, root: Address, choice: TableChoice): Promise<Snapshot> {

@@ -12,6 +12,7 @@
  * its answers are recorded: a job that is replayed sees the same version of the table.
  */
 import type { InputFile } from '../../../protocol/plan/driver-protocol.ts';
+import type { ParquetSplit } from '../parquet/folder-fields.ts';
 
 export type ScalarType =
   | { readonly kind: 'boolean' | 'int' | 'long' | 'float' | 'double' | 'string' | 'binary' }
@@ -43,6 +44,8 @@ export interface TableSchema {
   readonly columns: readonly TableField[];
   /** Whether the files that have field ids are read by those. */
   readonly isReadById: boolean;
+  /** Whether folders named `key=value` add fields, as they do to plain files. */
+  readonly takesFolderFields?: boolean;
   /** The fields by which rows are deleted, by id, each within the structs above it. */
   readonly deleteKeys?: Readonly<Record<number, TableField>>;
 }
@@ -78,6 +81,11 @@ export interface TableFile extends InputFile {
   readonly entry: TableEntry;
   /** A list of files or splits leaves it out where it is that of the one before. */
   readonly schema?: TableSchema;
+}
+
+/** A part of a table's file, with all that a task needs to read it. */
+export interface TableSplit extends TableFile, ParquetSplit {
+  readonly schema: TableSchema;
 }
 
 /** A table at one version. */

@@ -2,13 +2,14 @@
 import type { FilePartition, FileSplit } from '../../../data/files/splits.ts';
 import type { Operator } from '../../operators/flow.ts';
 import type { ParquetSplit } from '../parquet/folder-fields.ts';
-import { plainView } from '../parquet/file-view.ts';
+import type { OpenFile } from '../open-file.ts';
+import { plainView, withConstants, type FileView } from '../parquet/file-view.ts';
 import type { ParquetFileOptions } from '../parquet/options.ts';
 import { countParquet, loadParquet, readParquet, type ViewMaker } from '../parquet/read-parquet.ts';
 import type { Predicate, Pushdown } from '../pushdown.ts';
 import { conformingView } from './conform.ts';
 import { DeleteFinder } from './deletes.ts';
-import { isTableFile, type TableSchema } from './model.ts';
+import { isTableFile, type TableSchema, type TableSplit } from './model.ts';
 import { canSkip } from './skipping.ts';
 
 export function readTables(options: ParquetFileOptions, pushdown: Pushdown): Operator {
@@ -48,16 +49,12 @@ function withTables(
     const splits = (context.split as FilePartition<ParquetSplit>).flatMap((split) => {
       if (!isTableFile(split)) return [split];
       schema = split.schema ?? schema;
-      return predicate && canSkip(split, schema, predicate, options) ? [] : [{ ...split, schema }];
+      const whole = { ...split, schema, fields: schema.takesFolderFields ? split.fields : [] };
+      return predicate && canSkip(whole, predicate, options) ? [] : [whole];
     });
     const finder = new DeleteFinder(context.store);
-    const viewOf: ViewMaker = (file, split) => {
-      if (!isTableFile(split)) return plainView(split);
-      const { partition, deletes } = split.entry;
-      const view = conformingView(split.schema!, { path: file.path, partition, options });
-      if (deletes.length === 0) return view;
-      return { ...view, markDeleted: (rows) => finder.mark(rows, file, split, split.schema!) };
-    };
+    const viewOf: ViewMaker = (file, split) =>
+      isTableFile(split) ? tableView(file, split as TableSplit, options, finder) : plainView(split);
     return operatorWith(viewOf)(inputs, { ...context, split: splits });
   };
   async function prepare(partition: unknown): Promise<void> {
@@ -66,4 +63,23 @@ function withTables(
     await operatorWith().prepare?.(partition);
   }
   return Object.assign(operator, { prepare });
+}
+
+function tableView(
+  file: OpenFile,
+  split: TableSplit,
+  options: ParquetFileOptions,
+  finder: DeleteFinder,
+): FileView {
+  const { partition, deletes } = split.entry;
+  const { columnsOf, adapt } = conformingView(split.schema, {
+    path: file.path,
+    partition,
+    options,
+  });
+  return {
+    columnsOf: (footer) => withConstants(columnsOf(footer), split.fields),
+    adapt,
+    markDeleted: deletes.length > 0 ? (rows) => finder.mark(rows, file, split) : undefined,
+  };
 }

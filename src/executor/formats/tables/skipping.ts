@@ -1,30 +1,31 @@
 // A file that a table's statistics rule out is never opened. It keeps its place in its partition,
 // so the numbers and the order of partitions are those of a job with no filter.
+import { displayPath } from '../../../data/files/paths.ts';
 import type { Bounds } from '../parquet/filter/bounds.ts';
 import { mayPass, type ColumnFacts } from '../parquet/filter/file-facts.ts';
 import type { ParquetFileOptions } from '../parquet/options.ts';
 import type { ValueKind } from '../parquet/values/converter.ts';
 import type { Predicate } from '../pushdown.ts';
-import { displayPath } from '../../../data/files/paths.ts';
 import { valueOf } from './literals.ts';
-import type { ColumnStatistics, TableFile, TableSchema, TableType } from './model.ts';
+import type { ColumnStatistics, TableSplit, TableType } from './model.ts';
 
 /** No byte of UTF-8 is this high, so it extends a start to every string that has that start. */
 const ANY_ENDING = '\xff';
 
 export function canSkip(
-  { address, entry }: TableFile,
-  { columns }: TableSchema,
+  { address, entry, schema, fields }: TableSplit,
   predicate: Predicate,
   options: ParquetFileOptions,
 ): boolean {
-  const fieldNamed = (name: string) => columns.find((column) => column.name === name);
+  const fieldNamed = (name: string) => schema.columns.find((column) => column.name === name);
+  const ofFolders = new Map(fields);
   // A wrong name among the options' columns is an error, which opening the file raises.
-  if (options.columns?.some((name) => !fieldNamed(name))) return false;
+  if (options.columns?.some((name) => !fieldNamed(name) && !ofFolders.has(name))) return false;
 
   return !mayPass(predicate, (name): ColumnFacts | undefined => {
+    if (options.columns?.includes(name) === false) return undefined;
     const field = fieldNamed(name);
-    if (!field || options.columns?.includes(name) === false) return undefined;
+    if (!field) return ofFolders.has(name) ? { value: ofFolders.get(name) } : undefined;
     const literal = entry.partition[field.id];
     if (literal !== undefined) {
       return { value: valueOf(literal, field.type, { path: displayPath(address), name, options }) };

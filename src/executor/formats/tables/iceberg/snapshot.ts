@@ -35,22 +35,25 @@ export async function readIcebergSnapshot(
   const checked = <T>(read: () => T): T => blaming(file.address, A_METADATA_FILE, read);
   const table = checked(() => describeTable(metadata, root, wanted));
 
-  const locate: Locate =
-    isFile && !usualFolder ? (written) => store.addressOf(written) : relocator(table, store);
+  const locate = locator(table, store, !isFile || usualFolder !== undefined);
   const manifests = await manifestsOf(table, store, locate);
   const { files, keyIds } = await liveFiles(table, store, manifests, locate);
   const deleteKeys = checked(() => Object.fromEntries(keyIds.map((id) => [id, table.pathTo(id)])));
   return { schema: { columns: table.columns, isReadById: true, deleteKeys }, files };
 }
 
-/** Iceberg writes whole paths. In a table that was moved or copied, they name the old folder. */
-function relocator({ location }: IcebergTable, store: TableStore): Locate {
+/**
+ * Iceberg writes whole paths, so in a table that was moved or copied they name the old folder. The
+ * new one can be told only if the metadata lay within the table's folder, and still does.
+ */
+function locator(table: IcebergTable, store: TableStore, isInUsualPlace: boolean): Locate {
   const plain = (path: string): string => path.replace(/^s3[an]:/, 's3:').replace(/^file:\/*/, '/');
-  const oldFolder = `${plain(location).replace(/\/+$/, '')}/`;
+  const oldFolder = `${plain(table.location).replace(/\/+$/, '')}/`;
+  const isInside = (written: string): boolean => plain(written).startsWith(oldFolder);
+  const mayHaveMoved = isInUsualPlace && isInside(table.manifestList ?? oldFolder);
   return (written) => {
-    const path = plain(written);
-    if (!path.startsWith(oldFolder)) return store.addressOf(written);
-    return `${store.root}/${path.slice(oldFolder.length).replace(/^\/+/, '')}`;
+    if (!mayHaveMoved || !isInside(written)) return store.addressOf(written);
+    return `${store.root}/${plain(written).slice(oldFolder.length).replace(/^\/+/, '')}`;
   };
 }
 
