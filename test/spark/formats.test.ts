@@ -1,5 +1,5 @@
 // Each case is written here, read and written again by real Spark, and read back here.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
@@ -90,28 +90,41 @@ const TABLE =
   "SELECT 2026 AS year, 'a/b: ü' AS city, 12.30 AS price, DATE'2026-02-01' AS day, " +
   "CAST(-3 AS TINYINT) AS tiny, CAST(0.5 AS FLOAT) AS half, map('k', array(1)) AS map";
 
+const TYPES =
+  "SELECT 2026 AS year, element_at(array('a/b: ü', '..', 'NULL', 'x y%', NULL), CAST(id AS INT)) " +
+  'AS city, CAST(id AS TINYINT) AS tiny, CAST(id AS INT) AS int, id, CAST(id AS DOUBLE) AS whole, ' +
+  'CAST(id / 3 AS FLOAT) AS third, CAST(-id / 4 AS DECIMAL(5, 2)) AS price, ' +
+  "CAST(id AS DECIMAL(38, 18)) AS wide, DATE'1969-02-01' AS day, TIMESTAMP'2026-02-01 10:00:00.5' " +
+  "AS at, TIMESTAMP_NTZ'2026-02-01 10:00:00' AS clock, CAST(NULL AS ARRAY<INT>) AS nothing, " +
+  `map(1, named_struct('on', DATE'2026-02-01')) AS map, parse_json('{"a":[1,"x"]}') AS document ` +
+  'FROM range(1, 6)';
+
+const inFolder = (name) => join(folder, name);
+
+async function runSpark(commands) {
+  writeFileSync(inFolder('commands'), commands.map((line) => line.join('\t')).join('\n'));
+  const program = {
+    sources: join(import.meta.dirname, 'formats'),
+    mainClass: 'Formats',
+    options: ['-XX:TieredStopAtLevel=1'],
+    settings: {
+      'spark.sql.warehouse.dir': inFolder('warehouse'),
+      'spark.sql.session.timeZone': 'UTC',
+    },
+  };
+  await runJava(program, [inFolder('commands')]);
+}
+
 beforeAll(async () => {
   for (const { format, ours, written } of CASES) {
     const { save, records } = FORMATS[format];
     await sc.parallelize(records, 2)[save](written, { compression: ours });
   }
-  const copies = CASES.map(({ format, written, copied, theirs }) => [
-    format,
-    written,
-    copied,
-    theirs,
+  await runSpark([
+    ...CASES.map(({ format, written, copied, theirs }) => [format, written, copied, theirs]),
+    ['sql', TABLE, inFolder('table'), 'none'],
+    ['sql', TYPES, inFolder('types'), 'none'],
   ]);
-  const lines = [...copies, ['sql', TABLE, join(folder, 'table'), 'none']].map((line) =>
-    line.join('\t'),
-  );
-  writeFileSync(join(folder, 'copies'), lines.join('\n'));
-  const program = {
-    sources: join(import.meta.dirname, 'formats'),
-    mainClass: 'Formats',
-    options: ['-XX:TieredStopAtLevel=1'],
-    settings: { 'spark.sql.warehouse.dir': join(folder, 'warehouse') },
-  };
-  await runJava(program, [join(folder, 'copies')]);
 });
 
 test.for(CASES)('$format goes to Spark as $ours and comes back as $theirs', async (example) => {
@@ -134,5 +147,34 @@ test("Spark's own types and partition folders are read", async () => {
       half: 0.5,
       map: new Map([['k', [1]]]),
     },
+  ]);
+});
+
+test('Spark reads the same types and values from our copy of its table, and from our schema', async () => {
+  await sc
+    .parquetFile(inFolder('types'))
+    .saveAsParquetFile(inFolder('kept'), { partitionBy: ['year', 'city'] });
+  const schema = {
+    small: 'int16',
+    large: 'uint64',
+    price: 'decimal(20,2)',
+    day: 'day',
+    at: 'timestamp(us)',
+  };
+  const row = { small: -1, large: 2n ** 64n - 1n, price: -0.5, day: '2026-02-01', at: new Date(1) };
+  await sc.parallelize([row], 1).saveAsParquetFile(inFolder('stated'), { schema });
+
+  const names = ['types', 'kept', 'stated'];
+  await runSpark(names.map((name) => ['show', inFolder(name), inFolder(`${name}.txt`), 'none']));
+  const [types, kept, stated] = names.map((name) =>
+    readFileSync(inFolder(`${name}.txt`), 'utf8')
+      .trim()
+      .split('\n'),
+  );
+  expect(types).toHaveLength(6);
+  expect(kept).toEqual(types);
+  expect(stated).toEqual([
+    'small SMALLINT,large DECIMAL(20,0),price DECIMAL(20,2),day DATE,at TIMESTAMP',
+    '{"small":-1,"large":18446744073709551615,"price":-0.50,"day":"2026-02-01","at":"1970-01-01T00:00:00.001Z"}',
   ]);
 });

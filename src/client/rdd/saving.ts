@@ -9,9 +9,9 @@ import { settledOptions, type SaveOptions } from '../../executor/formats/save-op
 import type { ParquetSaveOptions } from '../../executor/formats/parquet/save-options.ts';
 import { saveFormat, type SaveFormatName } from '../../executor/formats/registry.ts';
 import type { SequenceSaveOptions } from '../../executor/formats/sequence/options.ts';
-import { commonShape, type Shape, type StructShape } from '../../executor/formats/shapes.ts';
+import type { Action } from '../application/action.ts';
 import { operate } from '../logical/narrow.ts';
-import type { LogicalNode, WriteNode } from '../logical/nodes.ts';
+import { typedInputsOf, withInputTypes } from './known-types.ts';
 import type { RDD } from './rdd.ts';
 import { SamplingMethods } from './sampling.ts';
 
@@ -83,30 +83,36 @@ export abstract class SavingMethods<T> extends SamplingMethods<T> {
     given: object,
   ): Promise<void> {
     const { rules, typing } = saveFormat(format);
-    const checked = settledOptions(checkedOptions(method, given, rules));
-    const { overwrite, append, partitionBy } = checked;
-    const folder = outputAddress(path, this.app.settings, overwrite === true);
+    const { app, lineage } = this;
+    let options = settledOptions(checkedOptions(method, given, rules));
+    const { overwrite, append, partitionBy } = options;
+    const folder = outputAddress(path, app.settings, overwrite === true);
     const target = { outputFolder: folder, overwrite, append, partitionBy };
-    const write = async (records: LogicalNode, options: object): Promise<void> => {
-      const node: WriteNode = { kind: 'write', inputs: [records], format, folder, options };
-      await this.app.act((action) => action.run(node, target));
-    };
-    if (!typing || typing.isStated(checked)) return write(this.lineage, checked);
+    let stored: RDD<unknown> | undefined;
 
-    // Finding the types is a pass of its own. The records are stored, so that each is computed once.
-    // Drafts of them are stored at a level that does not compress, which would take most of the time.
-    const records = typing.makesDrafts
-      ? operate([this.lineage], recipe(writeFiles, format, folder, checked))
-      : this.lineage;
-    const level = typing.makesDrafts ? 'MEMORY_ONLY' : 'DISK_ONLY';
-    const stored = this.derive('stored to find its types', records).persist(level);
+    const run = async (action: Action): Promise<void> => {
+      if (!typing?.isStated(options) && typedInputsOf(lineage, format).length > 0) {
+        action.capture(lineage);
+        options = await withInputTypes(action, { lineage, format }, options);
+      }
+      if (typing && !typing.isStated(options)) {
+        // Finding the types is a pass of its own. The records are stored, so that each is computed once.
+        // Drafts of them are stored at a level that does not compress, which would take most of the time.
+        const records = typing.makesDrafts
+          ? operate([lineage], recipe(writeFiles, format, folder, options))
+          : lineage;
+        const level = typing.makesDrafts ? 'MEMORY_ONLY' : 'DISK_ONLY';
+        stored = this.derive('stored to find its types', records).persist(level);
+        const finding = operate([stored.lineage], recipe(findTypes, format, options));
+        options = typing.withTypes(options, (await action.run(finding)).flat());
+      }
+      const inputs = [stored?.lineage ?? lineage];
+      await action.run({ kind: 'write', inputs, format, folder, options }, target);
+    };
     try {
-      const shapes = await this.gather<Shape>(operate([stored.lineage], recipe(findTypes, format)));
-      const shape = commonShape(shapes, 'record');
-      const found = shape === 'null' ? undefined : (shape as StructShape);
-      await write(stored.lineage, typing.withTypes(checked, found));
+      await app.act(run);
     } finally {
-      await stored.unpersist();
+      await stored?.unpersist();
     }
   }
 }

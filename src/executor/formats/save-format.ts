@@ -2,7 +2,6 @@
 import type { Address } from '../../base/store/storage.ts';
 import type { Operator } from '../operators/flow.ts';
 import type { Rules } from './options.ts';
-import type { StructShape } from './shapes.ts';
 
 export interface SaveFormat<Options> {
   readonly rules: Rules<Options>;
@@ -20,8 +19,25 @@ export interface Typing<Options> {
    * that are much cheaper to store than those they were made of, and that know their shape.
    */
   readonly makesDrafts?: boolean;
-  /** In a task: a record as the object whose fields have the types. */
-  readonly fieldsOf: (record: unknown) => object;
-  /** In the program: the options with the types that were found. An empty RDD has no shape. */
-  readonly withTypes: (options: Options, shape: StructShape | undefined) => Options;
+  /** In a task: gives one record, which says what types the partition's records need. */
+  readonly finder: (options: Options) => Operator;
+  /** In the program: the options with the types that suit what `finder` gave for all partitions. */
+  readonly withTypes: (options: Options, findings: readonly unknown[]) => Options;
+  /** In a task: gives the types of each of its partition's files, as they are read with `options`. */
+  readonly describer: (options: object) => Operator;
+  /** In the program: the options for adding files to a folder, from what `describer` gave for it. */
+  readonly withFolderTypes: (options: Options, descriptions: readonly unknown[]) => Options;
+  /** In the program: the options for records that come from Parquet files. */
+  readonly withInputTypes?: (
+    options: Options,
+    descriptions: readonly unknown[],
+    fields: FieldOrigins,
+  ) => Options;
+}
+
+/** What the job's functions appear to do to fields. It is a guess, from their syntax. */
+export interface FieldOrigins {
+  /** The name that a field has been copied from, by its new one. */
+  readonly renamed: ReadonlyMap<string, string>;
+  readonly computed: ReadonlySet<string>;
 }

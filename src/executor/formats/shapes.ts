@@ -5,20 +5,39 @@ import { show } from '../../base/support/show.ts';
 
 /** `int32` and `integer` are whole numbers of 32 and up to 53 bits. `null` is yet unknown. */
 export type Scalar =
-  'null' | 'boolean' | 'int32' | 'integer' | 'number' | 'bigint' | 'string' | 'date' | 'bytes';
+  | 'null'
+  | 'boolean'
+  | 'int32'
+  | 'integer'
+  | 'number'
+  | 'bigint'
+  | 'string'
+  | 'date'
+  | 'bytes'
+  // No value shows one of these. They are for columns that Parquet's writer is told about.
+  | 'decimal'
+  | 'instant'
+  | 'json'
+  | 'variant'
+  | 'interval';
 
-export type Shape = Scalar | ListShape | MapShape | StructShape;
-export type ListShape = readonly [element: Shape];
+export type Shape<Leaf extends string = Scalar> =
+  Leaf | ListShape<Leaf> | MapShape<Leaf> | StructShape<Leaf>;
+export type ListShape<Leaf extends string = Scalar> = readonly [element: Shape<Leaf>];
 /** It has one entry. */
-export type MapShape = ReadonlyMap<Shape, Shape>;
-export interface StructShape {
-  readonly [field: string]: Shape;
+export type MapShape<Leaf extends string = Scalar> = ReadonlyMap<Shape<Leaf>, Shape<Leaf>>;
+export interface StructShape<Leaf extends string = Scalar> {
+  readonly [field: string]: Shape<Leaf>;
 }
 
-export const isList = (shape: Shape): shape is ListShape => Array.isArray(shape);
-export const isMap = (shape: Shape): shape is MapShape => shape instanceof Map;
+export const isList = (shape: Shape<string>): shape is ListShape<string> => Array.isArray(shape);
+export const isMap = (shape: Shape<string>): shape is MapShape<string> => shape instanceof Map;
+export const isStructShape = (shape: Shape<string>): shape is StructShape<string> =>
+  isStruct(shape);
 
-export function entryOf(shape: MapShape): [key: Shape, value: Shape] {
+export function entryOf<Leaf extends string>(
+  shape: MapShape<Leaf>,
+): [key: Shape<Leaf>, value: Shape<Leaf>] {
   return [...shape][0]!;
 }
 
@@ -91,10 +110,10 @@ function merged(a: Shape, b: Shape, place: string): Shape {
   return Object.fromEntries(fields);
 }
 
-function describe(shape: Shape): string {
+export function describe(shape: Shape<string>): string {
   if (typeof shape !== 'string')
     return isList(shape) ? 'an array' : isMap(shape) ? 'a Map' : 'an object';
-  return shape === 'bytes' ? shape : `a ${fits(shape, 'number') ? 'number' : shape}`;
+  return shape === 'bytes' ? shape : `a ${fits(shape as Scalar, 'number') ? 'number' : shape}`;
 }
 
 /** Whether a value adds nothing to a shape. Nearly all do not, and this allocates nothing. */
@@ -109,23 +128,13 @@ function covers(shape: Shape, value: unknown): boolean {
   return true;
 }
 
-/** What a view gives for a draft, whose records have been looked at already. */
-export class KnownShape {
-  readonly shape: Shape;
-
-  constructor(shape: Shape) {
-    this.shape = shape;
-  }
-}
-
 /** Gives one record: the shape that all of the partition's records have. */
 export function findShape(view: (record: unknown) => unknown): Operator {
   return unary(function* (input) {
     let shape: Shape = 'null';
     yield* input.into((record) => {
       const value = view(record);
-      if (value instanceof KnownShape) shape = merged(shape, value.shape, 'record');
-      else if (!covers(shape, value)) shape = merged(shape, shapeOf(value, 'record'), 'record');
+      if (!covers(shape, value)) shape = merged(shape, shapeOf(value, 'record'), 'record');
     });
     yield [shape];
   });

@@ -1,5 +1,6 @@
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import org.apache.hadoop.io.LongWritable;
 import org.apache.hadoop.io.SequenceFile.CompressionType;
@@ -31,10 +32,20 @@ public class Formats {
           case "text" -> copyText(context, input, output, compression);
           case "sequence" -> copyPairs(context, input, output, compression);
           case "sql" -> spark.sql(input).write().partitionBy("year", "city").parquet(output);
+          case "show" -> show(spark, input, output);
           default -> copyTable(spark, copy.get(0), input, output, compression);
         }
       }
     }
+  }
+
+  /** Writes the columns of a Parquet folder as a line of SQL, and then its rows as sorted JSON. */
+  private static void show(SparkSession spark, String input, String output) throws Exception {
+    Dataset<Row> rows = spark.read().option("parquet.page.verify-checksum.enabled", true).parquet(input);
+    List<String> lines = new ArrayList<>(rows.toJSON().collectAsList());
+    lines.sort(null);
+    lines.add(0, rows.schema().toDDL());
+    Files.write(Path.of(output), lines);
   }
 
   private static void copyText(JavaSparkContext context, String input, String output, String codec)

@@ -5,10 +5,11 @@ import type { Address } from '../../../base/store/storage.ts';
 import { COMPRESSORS } from '../compression/compressors.ts';
 import { parquetWriter } from '../libraries.ts';
 import { byFolder, inOneFolder, type OpenFolder } from '../partitioning/by-folder.ts';
-import type { StructShape } from '../shapes.ts';
+import type { RowType } from './types/leaf-types.ts';
 import type { RowGroupDraft } from './writer/draft.ts';
 import { FileEncoder, type Compression } from './writer/file-encoder.ts';
-import { Gatherer } from './writer/gatherer.ts';
+import { Gatherer, packedPlaces } from './writer/gatherer.ts';
+import { variantEncoder } from './writer/packed-values.ts';
 
 export interface DealtDraft extends Dealt {
   /** A file's last may have no rows left. */
@@ -18,13 +19,9 @@ export interface DealtDraft extends Dealt {
 type OpenWriter = (encoder: FileEncoder, context: OperatorContext) => RecordWriter;
 
 /** Writes records whose types were stated. */
-export function writeParquet(
-  folder: Address,
-  shape: StructShape,
-  compression?: Compression,
-): Operator {
+export function writeParquet(folder: Address, type: RowType, compression?: Compression): Operator {
   const open: OpenWriter = (encoder, { classes }) => {
-    const gatherer = new Gatherer(shape, classes);
+    const gatherer = new Gatherer(type, classes);
     const write = (draft: RowGroupDraft | undefined): void => draft && encoder.add(draft);
     return {
       add: (record) => write(gatherer.add(record)),
@@ -34,14 +31,22 @@ export function writeParquet(
       },
     };
   };
-  return fileWriter(folder, parquetFormat(shape, compression, open));
+  return fileWriter(folder, parquetFormat(type, compression, open));
 }
 
-/** Turns records of unknown types into drafts of row groups. Each is for one file. */
-export function draftRowGroups(output: Address, partitionBy: readonly string[] = []): Operator {
-  return unary((input, context) => {
+/**
+ * Turns records of unknown types into drafts of row groups. Each is for one file.
+ * `expected` has the types that some columns are likely to get.
+ */
+export function draftRowGroups(
+  output: Address,
+  expected: RowType,
+  partitionBy: readonly string[] = [],
+): Operator {
+  const packed = new Map(packedPlaces(expected));
+  const operator = unary((input, context) => {
     const open: OpenFolder = (folder, emit) => {
-      const gatherer = new Gatherer(undefined, context.classes);
+      const gatherer = new Gatherer(undefined, context.classes, packed);
       const pass = (draft: RowGroupDraft | undefined, isLast: boolean): void =>
         emit({ folder, isLast, draft } satisfies DealtDraft);
       return {
@@ -56,14 +61,11 @@ export function draftRowGroups(output: Address, partitionBy: readonly string[] =
       ? byFolder(input, context, { output, partitionBy }, open)
       : inOneFolder(input, open);
   });
+  return Object.assign(operator, { prepare: () => loadEncoders(expected) });
 }
 
-/** Writes drafts, with a shape that suits them all. */
-export function writeDrafts(
-  folder: Address,
-  shape: StructShape,
-  compression?: Compression,
-): Operator {
+/** Writes drafts, with a type that suits them all. */
+export function writeDrafts(folder: Address, type: RowType, compression?: Compression): Operator {
   const open: OpenWriter = (encoder) => ({
     add(record) {
       const { draft } = record as DealtDraft;
@@ -71,17 +73,25 @@ export function writeDrafts(
     },
     end: () => encoder.end(),
   });
-  return fileWriter(folder, { ...parquetFormat(shape, compression, open), isDealt: true });
+  return fileWriter(folder, { ...parquetFormat(type, compression, open), isDealt: true });
 }
 
 function parquetFormat(
-  shape: StructShape,
+  type: RowType,
   compression: Compression = 'snappy',
   open: OpenWriter,
 ): OutputFormat {
   return {
     load: () =>
-      Promise.all([parquetWriter.load(), compression === 'zstd' && COMPRESSORS.zstd.load?.()]),
-    open: (file, context) => open(new FileEncoder(file, shape, compression), context),
+      Promise.all([
+        parquetWriter.load(),
+        loadEncoders(type),
+        compression === 'zstd' && COMPRESSORS.zstd.load?.(),
+      ]),
+    open: (file, context) => open(new FileEncoder(file, type, compression), context),
   };
+}
+
+async function loadEncoders(type: RowType): Promise<void> {
+  if (packedPlaces(type).some(([, packed]) => packed === 'variant')) await variantEncoder.load();
 }

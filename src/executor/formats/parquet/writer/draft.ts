@@ -6,7 +6,8 @@
  * With a schema, both run in one task. Without one, a first job stores the drafts, each with the
  * shape that its records had, and a second encodes them with the shape that suits them all. A draft
  * serves any wider shape as it is: whole numbers are kept as doubles, a column that it lacks is all
- * null, and Parquet's levels are worked out only when it is encoded.
+ * null, and Parquet's levels are worked out only when it is encoded. That is also when its values
+ * become decimals, days or whatever else the column stores (`types/conversions.ts`).
  */
 import type { Shape } from '../../shapes.ts';
 
@@ -27,7 +28,7 @@ export interface ColumnDraft {
 export type ValuesDraft =
   | { readonly kind: 'booleans'; readonly array: Uint8Array }
   | { readonly kind: 'numbers'; readonly array: Float64Array }
-  | { readonly kind: 'bigints'; readonly array: BigInt64Array }
+  | { readonly kind: 'bigints'; readonly array: BigInt64Array; readonly isUnsigned: boolean }
   | BinaryDraft
   | StructDraft
   | RepeatedDraft;

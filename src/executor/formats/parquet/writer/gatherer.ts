@@ -2,8 +2,10 @@ import { RecordError } from '../../../../base/support/errors.ts';
 import { show } from '../../../../base/support/show.ts';
 import type { ClassTable } from '../../../../data/records/class-table.ts';
 import { encodeRecords } from '../../../../data/records/codec.ts';
-import type { Shape, StructShape } from '../../shapes.ts';
+import { entryOf, isList, isMap, type Shape, type StructShape } from '../../shapes.ts';
+import { leafType, type ColumnType, type RowType } from '../types/leaf-types.ts';
 import type { RowGroupDraft } from './draft.ts';
+import { isPacked, type Packed } from './packed-values.ts';
 import { Structs } from './struct-values.ts';
 import { misfit, TypedColumn } from './typed-column.ts';
 import type { Column, Gathering } from './values.ts';
@@ -11,18 +13,21 @@ import type { Column, Gathering } from './values.ts';
 /** The size at which a row group is written, measured as records in memory. */
 const ROW_GROUP_BYTES = 16 * 2 ** 20;
 
-/** Checks records and gathers them into row groups. With no shape, it finds one as it goes. */
+/** Checks records and gathers them into row groups. With no type, it finds one as it goes. */
 export class Gatherer implements Gathering {
   bytes = 0;
   readonly infers: boolean;
   readonly #rows: Structs;
   readonly #classes: ClassTable;
   readonly #checkedPrototypes = new Set<unknown>();
+  readonly #packed: ReadonlyMap<string, Packed>;
 
-  constructor(shape: StructShape | undefined, classes: ClassTable) {
-    this.infers = shape === undefined;
+  /** `packed` names the places whose types cannot be found from their values. */
+  constructor(type: RowType | undefined, classes: ClassTable, packed = new Map<string, Packed>()) {
+    this.infers = type === undefined;
     this.#classes = classes;
-    this.#rows = new Structs(shape ?? {}, 'record', this);
+    this.#packed = packed;
+    this.#rows = new Structs(gatheredAs(type ?? {}) as StructShape, 'record', this);
   }
 
   /** Returns the row group that the record fills, if it fills one. */
@@ -53,6 +58,21 @@ export class Gatherer implements Gathering {
   }
 
   newColumn(shape: Shape, place: string): Column {
-    return new TypedColumn(shape, place, this);
+    return new TypedColumn(this.#packed.get(place) ?? shape, place, this);
   }
+}
+
+/** The places in a type that are packed, as columns name them. */
+export function packedPlaces(type: ColumnType, place = 'record'): [string, Packed][] {
+  if (typeof type === 'string') return isPacked(type) ? [[place, type]] : [];
+  if (isList(type)) return packedPlaces(type[0], `${place}[]`);
+  if (isMap(type)) return packedPlaces(entryOf(type)[1], `${place}[]`);
+  return Object.entries(type).flatMap(([name, part]) => packedPlaces(part, `${place}.${name}`));
+}
+
+function gatheredAs(type: ColumnType): Shape {
+  if (typeof type === 'string') return type === 'null' ? type : leafType(type).gatheredAs;
+  if (isList(type)) return [gatheredAs(type[0])];
+  if (isMap(type)) return new Map([entryOf(type).map(gatheredAs) as [Shape, Shape]]);
+  return Object.fromEntries(Object.entries(type).map(([name, part]) => [name, gatheredAs(part)]));
 }

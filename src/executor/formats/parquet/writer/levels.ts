@@ -7,7 +7,9 @@
  * They are worked out from the root down. At each node, the entries that have reached the highest
  * definition level so far are its slots, in order. All others ended at some ancestor.
  */
-import { entryOf, isList, isMap, type Scalar, type Shape, type StructShape } from '../../shapes.ts';
+import { entryOf, isList, isMap } from '../../shapes.ts';
+import type { ColumnType, RowType } from '../types/leaf-types.ts';
+import { VARIANT_PARTS } from '../types/schema-elements.ts';
 import type { ColumnDraft, RepeatedDraft, RowGroupDraft } from './draft.ts';
 import type { StructDraft, ValuesDraft } from './draft.ts';
 
@@ -20,50 +22,60 @@ export interface Levels {
 
 export interface Leaf {
   readonly path: string[];
-  readonly type: Scalar;
+  readonly type: string;
   readonly levels: Levels;
   /** It is missing if there are none. */
   readonly values: ValuesDraft | undefined;
 }
 
-/** The leaves of a row group, in the order of the schema that `elementsOf` makes of the shape. */
-export function leavesOf(shape: StructShape, { rowCount, values }: RowGroupDraft): Iterable<Leaf> {
+/** The leaves of a row group, in the order of the schema that `elementsOf` makes of the type. */
+export function leavesOf(type: RowType, { rowCount, values }: RowGroupDraft): Iterable<Leaf> {
   const zeros = new Uint8Array(rowCount);
   const levels = { definitions: zeros, maxDefinition: 0, repetitions: zeros, maxRepetition: 0 };
-  return ofValues([], shape, levels, values);
+  return ofValues([], type, levels, values);
+}
+
+/** A leaf's name in a message, as in `record.tags[]`. */
+export function placeOf(path: readonly string[]): string {
+  return `record.${path.join('.')}`.replace(/\.(list\.element|key_value\.(key|value))/g, '[]');
 }
 
 function ofColumn(
   path: string[],
-  shape: Shape,
+  type: ColumnType,
   outer: Levels,
   column?: ColumnDraft,
 ): Iterable<Leaf> {
-  return ofValues(path, shape, withNulls(outer, column), column?.values);
+  return ofValues(path, type, withNulls(outer, column), column?.values);
 }
 
 function* ofValues(
   path: string[],
-  shape: Shape,
+  type: ColumnType,
   levels: Levels,
   values?: ValuesDraft,
 ): Generator<Leaf, void> {
-  if (typeof shape === 'string') {
-    yield { path, type: shape, levels, values };
-  } else if (isList(shape) || isMap(shape)) {
+  if (type === 'variant') {
+    for (const name of VARIANT_PARTS) {
+      const part = (values as StructDraft | undefined)?.fields.get(name);
+      yield { path: [...path, name], type: 'variantPart', levels, values: part?.values };
+    }
+  } else if (typeof type === 'string') {
+    yield { path, type, levels, values };
+  } else if (isList(type) || isMap(type)) {
     const { lengths = new Int32Array(), parts = [] } = (values ?? {}) as Partial<RepeatedDraft>;
     const inner = withElements(levels, lengths);
-    if (isList(shape)) {
-      yield* ofColumn([...path, 'list', 'element'], shape[0], inner, parts[0]);
+    if (isList(type)) {
+      yield* ofColumn([...path, 'list', 'element'], type[0], inner, parts[0]);
       return;
     }
-    const [key, value] = entryOf(shape);
+    const [key, value] = entryOf(type);
     // A key is never null, and so adds no level.
     yield* ofValues([...path, 'key_value', 'key'], key, inner, parts[0]?.values);
     yield* ofColumn([...path, 'key_value', 'value'], value, inner, parts[1]);
   } else {
     const fields = (values as StructDraft | undefined)?.fields;
-    for (const [name, part] of Object.entries(shape)) {
+    for (const [name, part] of Object.entries(type)) {
       yield* ofColumn([...path, name], part, levels, fields?.get(name));
     }
   }

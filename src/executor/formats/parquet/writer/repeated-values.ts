@@ -50,8 +50,11 @@ export class Lists extends Repeated implements Values {
 
 export class Maps extends Repeated implements Values {
   constructor(shape: MapShape, place: string, gathering: Gathering) {
-    const parts = entryOf(shape).map((part) => gathering.newColumn(part, `${place}[]`));
-    super(parts, gathering);
+    const [key, value] = entryOf(shape);
+    super(
+      [gathering.newColumn(key, `${place}'s key`), gathering.newColumn(value, `${place}[]`)],
+      gathering,
+    );
   }
 
   get shape(): MapShape {

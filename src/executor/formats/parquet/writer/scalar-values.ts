@@ -81,22 +81,34 @@ export class BigInts implements Values {
   count = 0;
   #words = new Int32Array();
   #longs = new BigInt64Array();
+  /** Set by a value that needs all 64 bits, and so leaves none for a sign. */
+  #isUnsigned = false;
 
   add(value: unknown): boolean {
     if (this.count === this.#longs.length) {
       this.#words = grown(this.#words);
       this.#longs = new BigInt64Array(this.#words.buffer);
     }
+    if (this.#isUnsigned && (value as number) < 0) return false;
     if (isInteger(value)) setLong(this.#words, this.count++, value);
-    else if (typeof value !== 'bigint' || value !== BigInt.asIntN(64, value)) return false;
-    else this.#longs[this.count++] = value;
+    else if (typeof value !== 'bigint') return false;
+    else if (value === BigInt.asIntN(64, value) || this.#dropsSign(value))
+      this.#longs[this.count++] = value;
+    else return false;
     return true;
   }
 
   take(): ValuesDraft {
     const array = this.#longs.slice(0, this.count);
+    const isUnsigned = this.#isUnsigned;
     this.count = 0;
-    return { kind: 'bigints', array };
+    this.#isUnsigned = false;
+    return { kind: 'bigints', array, isUnsigned };
+  }
+
+  #dropsSign(value: bigint): boolean {
+    if (value !== BigInt.asUintN(64, value)) return false;
+    return (this.#isUnsigned ||= this.#longs.subarray(0, this.count).every((long) => long >= 0n));
   }
 }
 

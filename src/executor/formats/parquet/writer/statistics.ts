@@ -18,7 +18,10 @@ export function booleanBounds(values: Uint8Array): Bounds {
   return { min_value: !values.includes(0), max_value: values.includes(1) };
 }
 
-export function bigintBounds(values: BigInt64Array): Bounds {
+export function bigintBounds(values: BigInt64Array | readonly bigint[]): {
+  min_value: bigint;
+  max_value: bigint;
+} {
   let [min, max] = [values[0]!, values[0]!];
   for (const value of values) {
     if (value < min) min = value;

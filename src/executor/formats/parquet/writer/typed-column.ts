@@ -1,8 +1,9 @@
 import { RecordError } from '../../../../base/support/errors.ts';
 import { show } from '../../../../base/support/show.ts';
-import { commonShape, fits, isList, isMap, scalarOf, shapeOf, type Shape } from '../../shapes.ts';
+import { commonShape, isList, isMap, shapeOf, type Shape } from '../../shapes.ts';
 import { ByteArrays, Strings } from './binary-values.ts';
 import type { ColumnDraft } from './draft.ts';
+import { isPacked, NumbersOrTexts, packedValues } from './packed-values.ts';
 import { Lists, Maps } from './repeated-values.ts';
 import { BigInts, Booleans, Dates, Integers, NoValues, Numbers } from './scalar-values.ts';
 import { Structs } from './struct-values.ts';
@@ -42,6 +43,7 @@ export class TypedColumn implements Column {
   /** Only nulls and integers can widen. A list, a map or a struct widens in its inner columns. */
   #widenFor(value: unknown): void {
     const { shape } = this.values;
+    if (isPacked(shape)) return;
     const wider = commonShape([shape, shapeOf(value, this.#place)], this.#place);
     if (typeof shape !== 'string' || wider === shape) return;
     const earlier = this.values.take();
@@ -67,6 +69,13 @@ function valuesFor(shape: Shape, place: string, gathering: Gathering): Values {
       return new Dates();
     case 'string':
       return new Strings(gathering);
+    case 'decimal':
+    case 'instant':
+      return new NumbersOrTexts(shape, gathering);
+    case 'json':
+    case 'variant':
+    case 'interval':
+      return packedValues(shape, place, gathering);
     case 'bytes':
       return new ByteArrays(gathering);
     default:
@@ -76,15 +85,17 @@ function valuesFor(shape: Shape, place: string, gathering: Gathering): Values {
   }
 }
 
-export function misfit(place: string, value: unknown, shape: Shape): RecordError {
+export function misfit(place: string, value: unknown, shape: Shape<string>): RecordError {
   return new RecordError(
     `${place} is ${show(value)}, but must be ${expected(value, shape)}. Convert it with map, or change the schema.`,
   );
 }
 
-function expected(value: unknown, shape: Shape): string {
-  if (typeof shape === 'string')
-    return fits(scalarOf(value), shape) ? 'within 64 bits' : `of the type '${shape}'`;
+function expected(value: unknown, shape: Shape<string>): string {
+  if (shape === 'decimal') return 'a number, a BigInt or a string of digits';
+  if (shape === 'instant') return 'a Date, or a string in ISO 8601';
+  if (shape === 'bigint' && typeof value === 'bigint') return 'within 64 bits';
+  if (typeof shape === 'string') return `of the type '${shape}'`;
   if (isList(shape)) return 'a list';
   if (isMap(shape)) return 'a Map with no null key';
   return `an object with no fields but ${Object.keys(shape).join(', ')}`;

@@ -1,38 +1,34 @@
-// From shapes to Parquet's schema.
+// From our types to Parquet's schema.
 import type { SchemaElement } from 'hyparquet';
-import { RecordError } from '../../../base/support/errors.ts';
-import { entryOf, isList, isMap, type Scalar, type Shape } from '../shapes.ts';
+import { RecordError } from '../../../../base/support/errors.ts';
+import { entryOf, isList, isMap } from '../../shapes.ts';
+import { leafType, type ColumnType } from './leaf-types.ts';
 
 type Repetition = SchemaElement['repetition_type'];
 
-const STRING = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;
-export const TYPES: Record<Scalar, Omit<SchemaElement, 'name'>> = {
-  null: STRING,
-  string: STRING,
-  boolean: { type: 'BOOLEAN' },
-  int32: { type: 'INT64' },
-  integer: { type: 'INT64' },
-  bigint: { type: 'INT64' },
-  number: { type: 'DOUBLE' },
-  date: { type: 'INT64', converted_type: 'TIMESTAMP_MILLIS' },
-  bytes: { type: 'BYTE_ARRAY' },
-};
+export const VARIANT_PARTS = ['metadata', 'value'];
 
 export function elementsOf(
   name: string,
-  shape: Shape,
+  type: ColumnType,
   repetition_type: Repetition = 'OPTIONAL',
 ): SchemaElement[] {
-  if (typeof shape === 'string') return [{ name, repetition_type, ...TYPES[shape] }];
-  if (isList(shape)) {
+  if (typeof type === 'string') {
+    const parts = type === 'variant' ? VARIANT_PARTS : [];
+    return [
+      { name, repetition_type, ...leafType(type).element },
+      ...parts.flatMap((part) => elementsOf(part, 'variantPart', 'REQUIRED')),
+    ];
+  }
+  if (isList(type)) {
     return [
       { name, repetition_type, converted_type: 'LIST', num_children: 1 },
       { name: 'list', repetition_type: 'REPEATED', num_children: 1 },
-      ...elementsOf('element', shape[0]),
+      ...elementsOf('element', type[0]),
     ];
   }
-  if (isMap(shape)) {
-    const [key, value] = entryOf(shape);
+  if (isMap(type)) {
+    const [key, value] = entryOf(type);
     return [
       { name, repetition_type, converted_type: 'MAP', num_children: 1 },
       { name: 'key_value', repetition_type: 'REPEATED', num_children: 2 },
@@ -40,7 +36,7 @@ export function elementsOf(
       ...elementsOf('value', value),
     ];
   }
-  const fields = Object.entries(shape);
+  const fields = Object.entries(type);
   if (fields.length === 0) {
     throw new RecordError(
       `Parquet cannot hold ${name}, an object with no fields. Give it one, or drop it.`,
