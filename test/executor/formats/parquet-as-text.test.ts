@@ -48,7 +48,7 @@ test('a filter compares the text, not the bounds of the numbers', async () => {
 });
 
 test('JSON that cannot be parsed is read as text', async () => {
-  const v = '{"ratio":NaN}';
+  const v = '[1,2,]';
   const path = columnFile({ type: 'BYTE_ARRAY', converted_type: 'JSON' }, [Buffer.from(v)]);
   await expect(read(path)).rejects.toThrow("{ json: 'string' }");
   expect(await read(path, { json: 'string' })).toEqual([{ v }]);

@@ -15,7 +15,7 @@ export interface AsTextOptions {
    * Whether a JSON column is parsed, or comes as the text that the file holds.
    * @default 'parsed'
    * @example
-   * sc.parquetFile('events', { json: 'string' }); // { payload: '{"ratio":NaN}' }
+   * sc.parquetFile('events', { json: 'string' }); // { payload: '{"id":7}' }
    */
   readonly json?: 'parsed' | 'string';
 }
