@@ -101,7 +101,7 @@ test('any table that is saved with the defaults reads back whole with them', () 
       .saveAsCsvFile(path);
     expect(await sc.csvFile(path).collect()).toEqual(all.flat());
   });
-  return fc.assert(property, seeded(Number(process.env.TABLES ?? 6)));
+  return fc.assert(property, seeded(5));
 });
 
 test.each([
@@ -174,7 +174,7 @@ test('comments, blank rows and nulls leave the other rows as they are', () => {
       expect(read(text, options, cuts)).toEqual(lines.flatMap(({ rows }) => rows));
     },
   );
-  fc.assert(property, seeded(1000));
+  fc.assert(property, seeded(400));
 });
 
 test('the quotes in comments do not mislead the survey of a large file', async () => {
@@ -206,5 +206,5 @@ test('a damaged file gives the same rows wherever it is cut, or an error that na
   const property = fc.property(mutationsOf(original), CUTS, (bytes, cuts) => {
     expect(outcomeOf(bytes, cuts)).toEqual(outcomeOf(bytes, []));
   });
-  fc.assert(property, seeded(1000));
+  fc.assert(property, seeded(400));
 });

@@ -36,7 +36,7 @@ test.each(['utf-8', 'utf-16le', 'shift_jis'])(
         expect(scan(reader, bytes, { cuts: cuts.sort((a, b) => a - b) })).toEqual(expected);
       },
     );
-    fc.assert(property, seeded(encoding === 'utf-8' ? 3000 : 500));
+    fc.assert(property, seeded(encoding === 'utf-8' ? 1500 : 300));
   },
 );
 

@@ -112,6 +112,7 @@ test.each([
   ['parquetFile', bytesOf('words.orc'), 'a Parquet file: it is an ORC file'],
   ['parquetFile', bytesOf('words.avro'), 'a Parquet file: it is an Avro file'],
   ['parquetFile', bytesOf('words.csv.gz'), 'a Parquet file: it is compressed with gzip'],
+  ['avroFile', TEXT, 'an Avro file: it is CSV'],
   ['sequenceFile', bytesOf('words.parquet'), 'a SequenceFile: it is a Parquet file'],
   ['objectFile', bytesOf('words.csv.zip'), 'an object file: it is a zip archive'],
 ])('%s says what another kind of file is (%#)', async (reader, content, message) => {
@@ -122,6 +123,7 @@ test.each([
 
 test.each([
   [gzipSync(gzipSync(TEXT)), 'a.gz', 'is compressed twice'],
+  ['\0\0\0\x02\0\0\0\x03\x20a\n', 'a', "looks like LZ4 in Hadoop's framing"],
   [bytesOf('raw.snappy'), 'a.snappy', 'is not compressed with snappy in any framing'],
   [bytesOf('words.parquet'), 'a.snappy', 'is a Parquet file'],
 ])('a misleading name is no reason to call a file damaged (%#)', (content, name, message) =>

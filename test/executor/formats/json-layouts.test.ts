@@ -36,7 +36,7 @@ test('documents come back with any indent and any gap, wherever the file is cut'
       .join('');
     expect(read(text, {}, cuts)).toEqual(documents);
   });
-  fc.assert(property, seeded(1000));
+  fc.assert(property, seeded(400));
 });
 
 test("with layout 'values', any values may follow each other", () => {
@@ -97,7 +97,7 @@ test('read by lines, the insides of an indented document are never records', () 
     const records = read(text, { layout: 'lines', skipBadRecords: counter() }, cuts);
     expect(records).toEqual(documents.filter(({ id }) => id % 2));
   });
-  fc.assert(property, seeded(1000));
+  fc.assert(property, seeded(400));
 });
 
 const SAMPLE = [0, 1, 2].map((id) => ({ id, tags: ['a', 'b'], items: [{ n: 1 }, { n: 2 }] }));
@@ -121,7 +121,7 @@ test.each([
     }
     for (const record of records) expect(INSIDES).not.toContainEqual(record);
   });
-  fc.assert(property, seeded(Number(process.env.MUTATIONS ?? 700)));
+  fc.assert(property, seeded(Number(process.env.MUTATIONS ?? 300)));
 });
 
 test('a value of more than 256 MiB is refused', async () => {

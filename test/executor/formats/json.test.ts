@@ -18,6 +18,10 @@ test.each([
   ],
   [' [ ] ', []],
   [
+    '{"a":[NaN,-Infinity],"b":"NaN"}{"a":Infinity}\n',
+    [{ a: [NaN, -Infinity], b: 'NaN' }, { a: Infinity }],
+  ],
+  [
     '{"id":"12345678901234567890","x":0.12345678901234567}',
     [{ id: '12345678901234567890', x: 0.12345678901234566 }],
   ],
@@ -42,6 +46,8 @@ test('an array is streamed, though it is all on one line', async () => {
 test.each([
   ['{"a":1}\n\n{"a":}\n', /data, line 3: The record is not JSON.*skipBadRecords/],
   ['[\n1,\n{"a":},\n3]', 'data, line 3: The record is not JSON'],
+  ['{"a":1NaN}', 'The record is not JSON'],
+  ['{"a":NaN,"b":9007199254740993}', 'bigint: true'],
   ['[1,2,]', 'The record is not JSON'],
   ['{\n"a": 1\n}\n{\n"a": x\n}', 'line 4: The record is not JSON'],
   ['{\n"a": 1\n{\n"a": 2\n}', 'line 3 starts a value before that of line 1 has ended'],

@@ -37,6 +37,7 @@ export class CellFinder {
   readonly #quote: number;
   readonly #escape: number;
   readonly #isSpaced: boolean;
+  readonly #comment: string | undefined;
   /** A row may lack the unnamed columns at the header's end, and so fill only this many bounds. */
   readonly #fewestBounds: number;
 
@@ -47,6 +48,7 @@ export class CellFinder {
     this.#quote = dialect.isUnquoted ? NO_UNIT : QUOTE;
     this.#escape = dialect.escape.charCodeAt(0);
     this.#isSpaced = dialect.isSpaced ?? false;
+    this.#comment = dialect.comment;
     this.#fewestBounds = 2 * (names.findLastIndex((name) => name !== '') + 1);
   }
 
@@ -63,7 +65,7 @@ export class CellFinder {
     const separator = this.#separator;
     const isSpaced = this.#isSpaced;
     const quote = this.#quote;
-    const { comment } = this.#dialect;
+    const comment = this.#comment;
     if (comment !== undefined && this.text.startsWith(comment, rowStart)) return DECLINED;
     this.lines = 1;
     this.#hasEscapes = false;

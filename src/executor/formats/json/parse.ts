@@ -7,7 +7,9 @@ import { tooLargeForANumber } from '../whole-numbers.ts';
 const LIMIT_DIGITS = 16;
 /** A number with as many digits as 2^53 has, or something in a string that looks like one. */
 const MAY_BE_TOO_LARGE = /(?<![\d."])\d{16}/;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|NaN|-?Infinity/g;
+/** JSON has no such numbers, but Python and DuckDB write them, and Spark reads them. */
+const NON_FINITE = new Set(['NaN', 'Infinity', '-Infinity']);
 
 /**
  * Unlike a bad record, this is never skipped, because the record is valid and would be lost
@@ -15,20 +17,45 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
  */
 export class NumberTooLarge extends FileError {}
 
-/** As `JSON.parse`, but it never rounds a whole number. */
+/** As `JSON.parse`, but it never rounds a whole number, and takes `NaN` and `Infinity`. */
 export function parseJson(text: string, bigint = false): unknown {
-  const value = parseOrReject(text);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    if (isJsonButForNonFinite(text)) return parseUnusualNumbers(text, bigint);
+    throw new BadRecord(`The record is not JSON (${(error as Error).message}).`);
+  }
   if (!hasLongDigitRun(text) || !MAY_BE_TOO_LARGE.test(text)) return value;
+  return parseUnusualNumbers(text, bigint, value);
+}
 
+/** Whether `parseJson` takes the text for JSON. */
+export function isJson(text: string): boolean {
+  return isStrictJson(text) || isJsonButForNonFinite(text);
+}
+
+/** Passes such numbers through `JSON.parse` as tagged strings. `plain` is the result if there are none. */
+function parseUnusualNumbers(text: string, bigint: boolean, plain?: unknown): unknown {
   let tag: string | undefined;
   const tagged = text.replace(STRING_OR_NUMBER, (token) => {
-    if (!/^-?\d+$/.test(token) || Number.isSafeInteger(Number(token))) return token;
-    if (!bigint) throw new NumberTooLarge(tooLargeForANumber(token));
-    return `"${(tag ??= randomUUID())}${token}"`;
+    const isTooLarge = /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
+    if (isTooLarge && !bigint) throw new NumberTooLarge(tooLargeForANumber(token));
+    return isTooLarge || NON_FINITE.has(token) ? `"${(tag ??= randomUUID())}${token}"` : token;
   });
-  if (tag === undefined) return value;
-  return JSON.parse(tagged, (_, part: unknown) =>
-    typeof part === 'string' && part.startsWith(tag!) ? BigInt(part.slice(tag!.length)) : part,
+  if (tag === undefined) return plain;
+  return JSON.parse(tagged, (_, part: unknown) => {
+    if (typeof part !== 'string' || !part.startsWith(tag!)) return part;
+    const token = part.slice(tag!.length);
+    return NON_FINITE.has(token) ? Number(token) : BigInt(token);
+  });
+}
+
+/** They count only inside an object or an array, so that a stray word is never a record. */
+function isJsonButForNonFinite(text: string): boolean {
+  if (!/^\s*[{[]/.test(text) || !/NaN|Infinity/.test(text)) return false;
+  return isStrictJson(
+    text.replace(STRING_OR_NUMBER, (token) => (NON_FINITE.has(token) ? 'null' : token)),
   );
 }
 
@@ -49,15 +76,7 @@ function isDigit(unit: number): boolean {
   return unit >= 0x30 && unit <= 0x39;
 }
 
-function parseOrReject(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new BadRecord(`The record is not JSON (${(error as Error).message}).`);
-  }
-}
-
-export function isJson(text: string): boolean {
+function isStrictJson(text: string): boolean {
   try {
     JSON.parse(text);
     return true;

@@ -1,3 +1,4 @@
+/* eslint-disable no-control-regex -- Signatures are made of control characters. */
 import { FileError } from '../../../base/support/errors.ts';
 import { kindOf, refusal } from '../file-kinds.ts';
 import type { Charset } from './charsets.ts';
@@ -11,8 +12,14 @@ const unmarked = (encoding: string): string =>
 
 const UTF_32: Signature = [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, 'is UTF-32. Convert it to UTF-8.'];
 
-const OTHER_ENCODINGS: readonly Signature[] = [
+/** Starts that are very unlike text, but prove nothing. */
+const SUSPECT_STARTS: readonly Signature[] = [
   UTF_32,
+  // Two lengths that are small, and not zero.
+  [
+    /^(\0(?!\0{3})[\0-\x04][^]{2}){2}/,
+    "looks like LZ4 in Hadoop's framing. Pass { compression: 'lz4' }, or { invalidBytes: 'replace' } to read it as it is.",
+  ],
   [/^([^\0]\0){4}/, unmarked('utf-16le')],
   [/^(\0[^\0]){4}/, unmarked('utf-16be')],
 ];
@@ -37,6 +44,6 @@ export function checkIsText(
   }
   if (invalidBytes === 'replace') return;
   const text = head.toString('latin1');
-  const found = (unitBytes === 1 ? OTHER_ENCODINGS : [UTF_32]).find(([start]) => start.test(text));
+  const found = (unitBytes === 1 ? SUSPECT_STARTS : [UTF_32]).find(([start]) => start.test(text));
   if (found) throw new FileError(`${path} ${found[1]}`);
 }
