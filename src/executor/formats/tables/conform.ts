@@ -11,7 +11,8 @@ import { keepingPlaces } from '../parquet/rows/projection.ts';
 import type { Converter } from '../parquet/values/converter.ts';
 import type { ValueOptions } from '../parquet/values/options.ts';
 import { valueOf } from './literals.ts';
-import type { ScalarType, TableEntry, TableField, TableSchema, TableType } from './model.ts';
+import { mayBeRounded, type ScalarType, type TableEntry } from './model.ts';
+import type { TableField, TableSchema, TableType } from './model.ts';
 
 interface Reading {
   readonly path: string;
@@ -33,7 +34,8 @@ export function conformingView(
       fields.map((field): [string, Field] => {
         const { name, id, type, initial = null } = field;
         const isPartition = partition[id] !== undefined;
-        const found = isPartition || type.kind === 'null' ? undefined : find(field);
+        const isKnown = (isPartition && !mayBeRounded(type)) || type.kind === 'null';
+        const found = isKnown ? undefined : find(field);
         if (found) return [name, conform(found, type, name)];
         const literal = isPartition ? partition[id]! : initial;
         return [name, constantField(() => valueOf(literal, type, { path, name, options }))];

@@ -94,6 +94,11 @@ export interface Snapshot {
   readonly files: readonly TableFile[];
 }
 
+/** pyiceberg rounds a partition's double to a float when it rewrites a manifest. */
+export function mayBeRounded({ kind }: TableType): boolean {
+  return kind === 'double';
+}
+
 export function isTableFile<File extends InputFile>(file: File): file is File & TableFile {
   return 'entry' in file;
 }

@@ -7,7 +7,7 @@ import type { ParquetFileOptions } from '../parquet/options.ts';
 import type { ValueKind } from '../parquet/values/converter.ts';
 import type { Predicate } from '../pushdown.ts';
 import { valueOf } from './literals.ts';
-import type { ColumnStatistics, TableSplit, TableType } from './model.ts';
+import { mayBeRounded, type ColumnStatistics, type TableSplit, type TableType } from './model.ts';
 
 /** No byte of UTF-8 is this high, so it extends a start to every string that has that start. */
 const ANY_ENDING = '\xff';
@@ -27,7 +27,7 @@ export function canSkip(
     const field = fieldNamed(name);
     if (!field) return ofFolders.has(name) ? { value: ofFolders.get(name) } : undefined;
     const literal = entry.partition[field.id];
-    if (literal !== undefined) {
+    if (literal !== undefined && !mayBeRounded(field.type)) {
       return { value: valueOf(literal, field.type, { path: displayPath(address), name, options }) };
     }
     const kind = kindOf(field.type, options);
