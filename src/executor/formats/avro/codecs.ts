@@ -1,11 +1,13 @@
 import { crc32, inflateRawSync } from 'node:zlib';
 import { FileError } from '../../../base/support/errors.ts';
-import { CODECS, wholeContent, type Codec } from '../compression/codecs.ts';
-import { decompressXz } from './xz/stream.ts';
+import { bzip2Content } from '../compression/bzip2/content.ts';
+import { EDGE } from '../compression/content.ts';
+import { unpackZstd } from '../compression/zstd.ts';
 import { checkedLength, joinWithinLimit, MAX_RECORD_BYTES, tooLarge } from '../limits.ts';
 import { inMemory } from '../open-file.ts';
 import { ThriftReader } from '../parquet/metadata/thrift.ts';
 import { decompressSnappy } from '../parquet/pages/snappy.ts';
+import { decompressXz } from './xz/stream.ts';
 
 /** Gives nothing for a block that passes the limit. */
 type Unpack = (block: Buffer) => Buffer | undefined;
@@ -16,8 +18,8 @@ const UNPACKERS = new Map<string, Unpack>([
   ['null', (block) => block],
   ['deflate', inflateBlock],
   ['snappy', unpackSnappyBlock],
-  ['zstandard', (block) => unpackWith(CODECS.zst, block)],
-  ['bzip2', (block) => unpackWith(CODECS.bz2, block)],
+  ['zstandard', (block) => joinWithinLimit(unpackZstd([block]))],
+  ['bzip2', (block) => joinWithinLimit(unpackBzip2(block))],
   ['xz', (block) => decompressXz(block, MAX_RECORD_BYTES)],
 ]);
 
@@ -54,6 +56,8 @@ function unpackSnappyBlock(block: Buffer): Buffer {
   throw new Error('the checksum of a block does not match');
 }
 
-function unpackWith(codec: Codec, block: Buffer): Buffer | undefined {
-  return joinWithinLimit(wholeContent(codec, inMemory(block)));
+function* unpackBzip2(block: Buffer): Generator<Buffer> {
+  for (const chunk of bzip2Content(inMemory(block), { start: 0, end: block.length })) {
+    if (chunk !== EDGE) yield chunk;
+  }
 }
