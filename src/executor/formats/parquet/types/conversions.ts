@@ -52,14 +52,28 @@ const JULIAN_DAY_OF_1970 = 2_440_588;
 export const unchanged: Conversion = (values) => values;
 
 export function integers(bits: number, isSigned: boolean): Conversion {
+  const range = rangeOf(bits, isSigned);
+  const [low, high] = safePartOf(range);
   const convert = scaled({
-    range: rangeOf(bits, isSigned),
+    range,
     ofNumber: (value) => value,
     ofAny: (value) => (typeof value === 'bigint' ? value : undefined),
   });
-  if (bits < 64 || !isSigned) return convert;
-  return (values, isExact) =>
-    values.kind === 'bigints' && !values.isUnsigned ? values : convert(values, isExact);
+  return (values, isExact) => {
+    const isStored =
+      values.kind === 'bigints'
+        ? bits === 64 && isSigned && !values.isUnsigned
+        : values.kind === 'numbers' && areIntegersWithin(values.array, low, high);
+    return isStored ? values : convert(values, isExact);
+  };
+}
+
+function areIntegersWithin(numbers: Float64Array, low: number, high: number): boolean {
+  for (let i = 0; i < numbers.length; i++) {
+    const number = numbers[i]!;
+    if (!(number >= low && number <= high && Math.floor(number) === number)) return false;
+  }
+  return true;
 }
 
 export function decimals(precision: number, scale: number): Conversion {
@@ -177,8 +191,7 @@ export const jsonTexts: Conversion = (values) => {
 
 function scaled({ range, ofNumber, ofAny, shown }: Scaling): Conversion {
   const [least, greatest] = range;
-  const low = Math.max(Number(least), Number.MIN_SAFE_INTEGER);
-  const high = Math.min(Number(greatest), Number.MAX_SAFE_INTEGER);
+  const [low, high] = safePartOf(range);
   const holds = (integer: number): boolean =>
     integer >= low && integer <= high && Math.floor(integer) === integer;
   return (values, isExact) => {
@@ -198,6 +211,11 @@ function scaled({ range, ofNumber, ofAny, shown }: Scaling): Conversion {
     });
     return { kind: 'wide', array };
   };
+}
+
+function safePartOf([least, greatest]: Scaling['range']): [low: number, high: number] {
+  const { MIN_SAFE_INTEGER, MAX_SAFE_INTEGER } = Number;
+  return [Math.max(Number(least), MIN_SAFE_INTEGER), Math.min(Number(greatest), MAX_SAFE_INTEGER)];
 }
 
 function rangeOf(bits: number, isSigned: boolean): [bigint, bigint] {
