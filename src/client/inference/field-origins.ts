@@ -18,9 +18,7 @@ export function fieldOrigins(functions: readonly unknown[]): FieldOrigins {
     else renamed.set(name, renamed.get(from) ?? from);
   }
   for (const source of new Set(functions.map(String))) {
-    // A bound or built-in function has no source to parse.
-    if (source.endsWith('[native code] }')) continue;
-    full(standalone(source).program, (node) => {
+    full(syntaxOf(source), (node) => {
       if (node.type === 'VariableDeclarator' && node.init) note(nameOf(node.id), node.init);
       if (node.type === 'AssignmentExpression') note(nameOf(node.left), node.right);
       if (node.type !== 'ObjectExpression' && node.type !== 'ObjectPattern') return;
@@ -32,6 +30,16 @@ export function fieldOrigins(functions: readonly unknown[]): FieldOrigins {
     });
   }
   return { renamed, computed };
+}
+
+/** A built-in function has no source, and a package's may not parse by itself. Those rename nothing. */
+function syntaxOf(source: string): AnyNode {
+  try {
+    return standalone(source).program;
+  } catch (error) {
+    if (error instanceof SyntaxError) return { type: 'EmptyStatement', start: 0, end: 0 };
+    throw error;
+  }
 }
 
 /** The last name in `a`, `x.a`, `x?.a` or `x.a ?? 0`. */

@@ -61,7 +61,8 @@ describe('from Parquet to Parquet', () => {
       .parquetFile(DUCKDB)
       .map((row) => ({ on: row.day, whole: row.whole, price: row.d4 }))
       .groupBy(() => 0, 1)
-      .map(([, rows]) => ({ rows }));
+      .map(([, rows]) => ({ rows }))
+      .map(Object);
     expect((await saved(groups)).leaves).toEqual([
       'on INT32 DATE',
       'whole DOUBLE',
