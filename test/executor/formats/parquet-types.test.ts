@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { halfBits, nearestHalf } from '../../../src/executor/formats/parquet/types/half-floats.ts';
 import { leafType } from '../../../src/executor/formats/parquet/types/leaf-types.ts';
 import { Gatherer } from '../../../src/executor/formats/parquet/writer/gatherer.ts';
-import { fixture, namesIn, newPath, savedPart, sc, seeded } from '../../support/files.ts';
+import { fileWith, fixture, namesIn, newPath, savedPart, sc, seeded } from '../../support/files.ts';
 
 const DUCKDB = fixture('saving/duckdb.parquet');
 const bufferOf = (bytes) => new Uint8Array(bytes).buffer;
@@ -208,6 +208,14 @@ describe('a schema', () => {
     ]);
     expect((await parquetReadObjects({ file: bufferOf(bytes) }))[1]).toEqual(rows[1]);
   });
+});
+
+test('a changed byte in a page is an error', async () => {
+  const bytes = await savedPart([{ text: 'a hundred' }], (rdd, path) =>
+    rdd.saveAsParquetFile(path, { compression: 'none' }),
+  );
+  bytes[bytes.indexOf('hundred')] ^= 1;
+  await expect(sc.parquetFile(fileWith(bytes)).collect()).rejects.toThrow('checksum');
 });
 
 describe('conversions', () => {

@@ -211,5 +211,8 @@ test('a run of a billion levels is an error, not an exhausted heap', async () =>
   const headerEnd = Buffer.of(0x15, 4, 0x15, 0, 0, 0);
   // The header gives the levels six bytes, and they begin with the length of one run.
   bytes.set([0x15, 12, 0x15, 0, 0, 0, 0xfe, 0xff, 0xff, 0xff, 0x07], bytes.indexOf(headerEnd));
+  // The checksum, field 4 of the header, becomes the unused field 6, and the next stays field 8.
+  bytes[10] = 0x35;
+  bytes[bytes.indexOf(Buffer.of(0x4c, 0x15), 11)] = 0x2c;
   await expect(sc.parquetFile(fileWith(bytes)).collect()).rejects.toThrow('longer than its page');
 });

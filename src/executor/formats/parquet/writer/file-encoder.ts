@@ -1,4 +1,5 @@
 // Lays out a Parquet file. hyparquet-writer encodes the page headers and the footer, in Thrift.
+import { crc32 } from 'node:zlib';
 import type { ColumnChunk, ColumnMetaData, RowGroup, SchemaElement } from 'hyparquet';
 import type { Writer } from 'hyparquet-writer';
 import { asBuffer } from '../../../../base/store/payload.ts';
@@ -103,8 +104,14 @@ export class FileEncoder {
       uncompressed_page_size: levelBytes + values.length,
       compressed_page_size: levelBytes + compressed.length,
     };
+    // Thrift's integers are signed.
+    const crc =
+      [...levels, compressed].reduce(
+        (sum, bytes) => (bytes.length > 0 ? crc32(bytes, sum) : sum),
+        0,
+      ) | 0;
     const head = thrift((writer) =>
-      parquetWriter.loaded.writePageHeader(writer, { ...header, ...sizes }),
+      parquetWriter.loaded.writePageHeader(writer, { ...header, ...sizes, crc }),
     );
     // The file holds what it is given for a while. A copy lets the parts' larger buffers go.
     this.#file.write(Buffer.concat([head, ...levels, compressed]));
