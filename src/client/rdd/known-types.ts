@@ -1,7 +1,9 @@
 // What a save can learn of its types before it looks at any record, from the files that exist.
+import type { Address } from '../../base/store/storage.ts';
 import { evenSlices, parentsFirst } from '../../base/support/collections.ts';
 import { recipe, Recipe } from '../../closures/recipe.ts';
 import type { FilePartition } from '../../data/files/splits.ts';
+import { withFolderNames } from '../../executor/formats/file-layout.ts';
 import { describeFiles } from '../../executor/formats/file-operators.ts';
 import {
   saveFormat,
@@ -9,7 +11,7 @@ import {
   type ScanFormatName,
 } from '../../executor/formats/registry.ts';
 import type { SaveOptions } from '../../executor/formats/save-options.ts';
-import type { InputFile } from '../../protocol/plan/driver-protocol.ts';
+import type { InputFile, ListRequest } from '../../protocol/plan/driver-protocol.ts';
 import type { Action } from '../application/action.ts';
 import { fieldOrigins } from '../inference/field-origins.ts';
 import { operate } from '../logical/narrow.ts';
@@ -20,6 +22,7 @@ type Options = SaveOptions<unknown>;
 /** Of a larger input, this many files are looked at, evenly spread from its first to its last. */
 const MAX_DESCRIBED_FILES = 32;
 const FILES_IN_A_TASK = 8;
+const SAMPLE_TRIES = 4;
 const PARQUET_SCANS: readonly ScanFormatName[] = ['parquet', 'delta', 'iceberg'];
 
 /** The scans whose types a save of this lineage can keep. */
@@ -46,6 +49,25 @@ export async function withInputTypes(
     }),
   );
   return saveFormat(format).typing!.withInputTypes!(options, descriptions.flat(), fields);
+}
+
+/** The options for adding files to a folder, so that they are like those that are there. */
+export async function withFolderTypes(
+  action: Action,
+  { folder, format }: { folder: Address; format: SaveFormatName },
+  given: Options,
+): Promise<Options> {
+  const { typing } = saveFormat(format);
+  const request: ListRequest = { patterns: [folder], isSample: true };
+  for (let triesLeft = SAMPLE_TRIES - 1; ; triesLeft--) {
+    const files = await action.list(request);
+    const options = withFolderNames(format, given, files);
+    if (!typing || files.length === 0) return options;
+    // Another save may have replaced the sample's partition meanwhile.
+    const reading = { options: {}, skipsUnreadable: triesLeft > 0 };
+    const descriptions = await describe(action, format, files, reading);
+    if (descriptions.length > 0) return typing.withFolderTypes(options, descriptions);
+  }
 }
 
 async function describe(

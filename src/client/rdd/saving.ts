@@ -9,9 +9,10 @@ import { settledOptions, type SaveOptions } from '../../executor/formats/save-op
 import type { ParquetSaveOptions } from '../../executor/formats/parquet/save-options.ts';
 import { saveFormat, type SaveFormatName } from '../../executor/formats/registry.ts';
 import type { SequenceSaveOptions } from '../../executor/formats/sequence/options.ts';
+import { keepsOldFiles } from '../../protocol/plan/save.ts';
 import type { Action } from '../application/action.ts';
 import { operate } from '../logical/narrow.ts';
-import { typedInputsOf, withInputTypes } from './known-types.ts';
+import { typedInputsOf, withFolderTypes, withInputTypes } from './known-types.ts';
 import type { RDD } from './rdd.ts';
 import { SamplingMethods } from './sampling.ts';
 
@@ -94,6 +95,10 @@ export abstract class SavingMethods<T> extends SamplingMethods<T> {
       if (!typing?.isStated(options) && typedInputsOf(lineage, format).length > 0) {
         action.capture(lineage);
         options = await withInputTypes(action, { lineage, format }, options);
+      }
+      if (keepsOldFiles(target)) {
+        action.capture(lineage);
+        options = await withFolderTypes(action, { folder, format }, options);
       }
       if (typing && !typing.isStated(options)) {
         // Finding the types is a pass of its own. The records are stored, so that each is computed once.

@@ -56,7 +56,7 @@ export async function placeAmong(
     const first = replacesPartitions ? 0 : nextPartNumber(old);
     const placed = own.map((file, i): PlacedFile => {
       const stem = `${partName(first + i)}-${file.attemptId}`;
-      const target = baseName(file.name).replace(PART_NUMBER, stem);
+      const target = baseName(file.name).replace(/^[^.]+/, stem);
       return { ...file, target: childKey(spellings[0] ?? name, target) };
     });
     return { placed, old };

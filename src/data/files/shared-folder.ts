@@ -9,12 +9,18 @@
 import { randomBytes } from 'node:crypto';
 import { baseName } from '../../base/store/object-store.ts';
 import { MAX_S3_SOCKETS } from '../../base/store/s3/s3-sizes.ts';
-import type { Location } from '../../base/store/storage.ts';
+import type { Address, Location, Storage } from '../../base/store/storage.ts';
 import { mapConcurrently } from '../../base/support/concurrency.ts';
-import type { SaveTarget } from '../../protocol/plan/save.ts';
+import { keepsOldFiles, type SaveTarget } from '../../protocol/plan/save.ts';
 import { checkCanAdd } from './existing-output.ts';
 import type { Publication, StagedFile } from './marker.ts';
-import { checkFolderPath, refusal, removeIfEmpty, type ClaimedFolder } from './output-folder.ts';
+import {
+  checkFolderPath,
+  OutputFolder,
+  refusal,
+  removeIfEmpty,
+  type ClaimedFolder,
+} from './output-folder.ts';
 import { stagedAddress, STAGING } from './output-names.ts';
 import { placeAmong } from './placement.ts';
 import { commit, completeMarked, completePending, lowerStrayFlags } from './publication.ts';
@@ -30,6 +36,19 @@ const COMPARED_RANGE = { start: 0, end: 2 ** 20 };
 /** A name for a save's claim, which says when it was made. */
 export function newClaim(): string {
   return `${Date.now()}-${randomBytes(8).toString('hex')}`;
+}
+
+/** Claims the folder of any save that no other driver will carry on. */
+export async function claimFolder(
+  storage: Storage,
+  address: Address,
+  target: SaveTarget,
+): Promise<ClaimedFolder> {
+  if (!keepsOldFiles(target)) return OutputFolder.claim(storage, address, target.overwrite);
+  const folder = new SharedFolder(await storage.locate(address), target, newClaim());
+  await folder.check();
+  await folder.claim(false);
+  return folder;
 }
 
 export class SharedFolder implements ClaimedFolder {

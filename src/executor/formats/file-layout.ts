@@ -1,3 +1,7 @@
+import { baseName } from '../../base/store/object-store.ts';
+import { FileError } from '../../base/support/errors.ts';
+import { displayPath } from '../../data/files/paths.ts';
+import type { InputFile } from '../../protocol/plan/driver-protocol.ts';
 import type { SaveFormatName } from './registry.ts';
 import type { SaveOptions } from './save-options.ts';
 
@@ -12,7 +16,7 @@ export interface FileLayout {
   readonly contentOf?: (rest: Record<string, unknown>) => unknown;
 }
 
-export const EXTENSIONS: Record<SaveFormatName, string> = {
+const EXTENSIONS: Record<SaveFormatName, string> = {
   text: '.txt',
   csv: '.csv',
   json: '.json',
@@ -30,6 +34,27 @@ export function layoutOf(format: SaveFormatName, options: SaveOptions<unknown>):
     partitionBy,
     contentOf: isPartitioned && format === 'text' ? lineOf : undefined,
   };
+}
+
+/**
+ * The options for adding files to a folder that has these. New files are named as the old ones are,
+ * since a glob such as `*.parquet` would otherwise miss some rows.
+ */
+export function withFolderNames<Options extends SaveOptions<unknown>>(
+  format: SaveFormatName,
+  options: Options,
+  files: readonly InputFile[],
+): Options {
+  const { address } = files.at(-1) ?? {};
+  if (address === undefined) return options;
+  const extension = /\.\w+$/.exec(baseName(address).replace(/\.(gz|zst|bz2)$/, ''))?.[0] ?? '';
+  const [found] = Object.entries(EXTENSIONS).find(([, one]) => one === extension) ?? [];
+  if (found === undefined) return options;
+  if (found === format) return { ...options, extension: options.extension ?? true };
+  throw new FileError(
+    `The output folder holds ${displayPath(address)}, so ${EXTENSIONS[format]} files cannot be ` +
+      'added to it. Save in the same format, or in another folder.',
+  );
 }
 
 /** As in Spark, the one field that is left is the line. */

@@ -32,6 +32,8 @@ export interface ListRequest extends InputPaths {
    * lead to one. A table's files come with what it says of them: see `formats/tables/model.ts`.
    */
   readonly as?: TableChoice | { readonly format: 'parquet' };
+  /** The one path is an output folder's address, and only a sample of its files is wanted. */
+  readonly isSample?: boolean;
 }
 
 export type TableChoice =

@@ -6,7 +6,16 @@ import { describe, expect, test } from 'vitest';
 import { halfBits, nearestHalf } from '../../../src/executor/formats/parquet/types/half-floats.ts';
 import { leafType } from '../../../src/executor/formats/parquet/types/leaf-types.ts';
 import { Gatherer } from '../../../src/executor/formats/parquet/writer/gatherer.ts';
-import { fileWith, fixture, namesIn, newPath, savedPart, sc, seeded } from '../../support/files.ts';
+import {
+  fileWith,
+  fixture,
+  folderWith,
+  namesIn,
+  newPath,
+  savedPart,
+  sc,
+  seeded,
+} from '../../support/files.ts';
 
 const DUCKDB = fixture('saving/duckdb.parquet');
 const bufferOf = (bytes) => new Uint8Array(bytes).buffer;
@@ -32,6 +41,9 @@ function leavesIn(path) {
     );
 }
 
+/** A variant that we write is not shredded, and so has fewer leaves. */
+const unshredded = (leaves) => leaves.filter((leaf) => leaf !== 'value BYTE_ARRAY');
+
 async function saved(rdd, options = {}) {
   const path = newPath();
   await rdd.saveAsParquetFile(path, options);
@@ -49,8 +61,6 @@ describe('from Parquet to Parquet', () => {
         .map((row) => ({ ...row }))
         .repartition(1);
       const copy = await saved(rows);
-      // The variant is no longer shredded.
-      const unshredded = (leaves) => leaves.filter((leaf) => leaf !== 'value BYTE_ARRAY');
       expect(unshredded(copy.leaves)).toEqual(unshredded(leavesIn(source)));
       expect(copy.rows).toEqual(await rows.collect());
     },
@@ -133,6 +143,72 @@ describe('from Parquet to Parquet', () => {
     await rows.count();
     for (let i = 0; i < 2; i++) await rows.saveAsParquetFile(path, { overwrite: true });
     expect(await sc.parquetFile(path).collect()).toEqual([{ a: 1 }]);
+  });
+});
+
+describe('an append', () => {
+  const append = (records, path, options) =>
+    sc.parallelize(records, 2).saveAsParquetFile(path, { append: true, ...options });
+  const foreignFolder = () => folderWith({ 'data_0.parquet': readFileSync(DUCKDB) });
+
+  test("gives new files the folder's columns, types and extension, and then its own columns", async () => {
+    const path = foreignFolder();
+    const row = { extra: 1, whole: 2, d4: '0.5', day: '2026-02-01', document: { b: [1] }, i8: 3n };
+    await append([row], path);
+    const added = namesIn(path).at(-1);
+    expect(added).toMatch(/^part-00000-\w+\.parquet$/);
+    expect(unshredded(leavesIn(`${path}/${added}`))).toEqual([
+      ...unshredded(leavesIn(DUCKDB)),
+      'extra INT64',
+    ]);
+    expect(await sc.parquetFile(`${path}/${added}`).collect()).toMatchObject([
+      { ...row, d4: 0.5, day: new Date(row.day), i8: 3, list: null },
+    ]);
+  });
+
+  test.each([
+    [{ i32: 1.5 }, {}, "record.i32 is 1.5, but in the folder's files it is of the type 'int32'"],
+    [{ list: [2 ** 31] }, {}, 'record.list[] is 2147483648'],
+    [{ d4: 0.125 }, {}, "it is of the type 'decimal(4,2)'"],
+    [{ whole: 'a' }, {}, "record.whole is of the type 'string'"],
+    [{ struct: [] }, {}, 'record.struct is an array'],
+    [{ i32: 1 }, { schema: { i32: 'integer' } }, "record.i32 is of the type 'integer'"],
+  ])('of %j with %j is refused', async (row, options, message) => {
+    const path = foreignFolder();
+    await expect(append([row], path, options)).rejects.toThrow(message);
+    expect(namesIn(path)).toEqual(['data_0.parquet']);
+  });
+
+  test.each([{}, { schema: { price: 'decimal(4, 2)' } }])(
+    'to a partition, with %j, has the types of the others',
+    async (options) => {
+      const path = newPath();
+      const replacing = { partitionBy: ['k'], append: false, overwrite: 'partitions' };
+      const schema = { price: 'decimal(4,2)', weight: 'number' };
+      await append([{ k: 1, price: 1.5, weight: 1 }], path, { ...replacing, schema });
+      await append([{ k: 2, price: 2, weight: 2 }], path, { ...replacing, ...options });
+      expect(leavesIn(`${path}/k=2/${namesIn(`${path}/k=2`)}`)).toEqual([
+        'price INT32 DECIMAL 4 2',
+        'weight DOUBLE',
+      ]);
+    },
+  );
+
+  test('of another format is refused', async () => {
+    const rows = sc.parallelize([{ a: 1 }]);
+    await expect(rows.saveAsCsvFile(foreignFolder(), { append: true })).rejects.toThrow(
+      '.csv files cannot be added',
+    );
+    await expect(append([{ a: 1 }], folderWith({ 'part-00000': 'a\n1\n' }))).rejects.toThrow(
+      'Parquet',
+    );
+  });
+
+  test('to SequenceFiles keeps their classes', async () => {
+    const path = newPath();
+    await sc.parallelize([['a', 0.5]], 1).saveAsSequenceFile(path);
+    await sc.parallelize([['b', 1]], 1).saveAsSequenceFile(path, { append: true });
+    expect(String(readFileSync(`${path}/${namesIn(path).at(-1)}`))).toContain('DoubleWritable');
   });
 });
 

@@ -25,26 +25,22 @@
  * paths (`noLocalFiles`).
  */
 import { escapeGlob } from '../../../data/files/glob.ts';
-import { OutputFolder } from '../../../data/files/output-folder.ts';
 import { stagedAddress } from '../../../data/files/output-names.ts';
+import { claimFolder } from '../../../data/files/shared-folder.ts';
 import { listInputs } from '../../../executor/formats/tables/list-inputs.ts';
 import { filesReadFor } from '../../../executor/formats/tables/model.ts';
 import type { InputFile, JobOutcome, ListRequest } from '../../../protocol/plan/driver-protocol.ts';
 import type { Job } from '../../../protocol/plan/job.ts';
 import { FolderStore } from '../../../base/store/folder-store.ts';
-import { baseName, type ByteRange } from '../../../base/store/object-store.ts';
+import type { ByteRange } from '../../../base/store/object-store.ts';
 import { Storage, type Address } from '../../../base/store/storage.ts';
 import { getOrCreate, indices } from '../../../base/support/collections.ts';
 import { mapConcurrently } from '../../../base/support/concurrency.ts';
+import { newAttemptId } from '../../../scheduler/attempts.ts';
 import { inputKey, PIECE_BYTES, writtenPrefix } from './keys.ts';
 
 const LOCAL_ROOT = 'file:///';
 const IN_FLIGHT = 6;
-/**
- * Staged files are named after the attempt that wrote them. Downloaded ones use this as their
- * attempt id.
- */
-const DOWNLOAD = 'download';
 
 /** The operations on the stack that `LocalFiles` needs while it serves one request. */
 export interface Remote {
@@ -91,14 +87,17 @@ export class LocalFiles {
   async run(job: Job, remote: Remote): Promise<JobOutcome> {
     const { outputFolder } = job;
     if (outputFolder === undefined || !isLocal(outputFolder)) return remote.run(job);
-    const output = await OutputFolder.claim(this.#storage, outputFolder, job.overwrite);
+    const output = await claimFolder(this.#storage, outputFolder, job);
     try {
-      // `claim` has applied the user's `overwrite` here. The mirror may hold an earlier save to
+      // The claim has applied the user's `overwrite` or `append` here. The mirror may hold an earlier save to
       // this path, which must not block this one.
       const outcome = await remote.run({ ...job, overwrite: true });
       if (outcome.status === 'succeeded') {
-        const files = await remote.list({ patterns: [escapeGlob(outputFolder)] });
-        const stage = (file: InputFile) => this.#stage(file, outputFolder, remote);
+        const patterns = [escapeGlob(outputFolder)];
+        const files = await remote.list({ patterns, subfolders: 'partitions', isTable: true });
+        // Staged files are named after the attempt that wrote them, and a download counts as one.
+        const attemptId = newAttemptId();
+        const stage = (file: InputFile) => this.#stage(file, outputFolder, attemptId, remote);
         await output.publish(await mapConcurrently(files, IN_FLIGHT, stage));
       } else {
         await output.abandon();
@@ -124,10 +123,10 @@ export class LocalFiles {
     }
   }
 
-  async #stage({ address, size }: InputFile, folder: Address, remote: Remote) {
-    const name = baseName(address);
+  async #stage({ address, size }: InputFile, folder: Address, attemptId: string, remote: Remote) {
+    const name = address.slice(folder.length + 1);
     const key = writtenPrefix(this.#appId) + pathOf(address);
-    const staged = await this.#disk.upload(pathOf(stagedAddress(folder, DOWNLOAD, name)));
+    const staged = await this.#disk.upload(pathOf(stagedAddress(folder, attemptId, name)));
     try {
       for (let start = 0; start < size; start += PIECE_BYTES) {
         remote.signal.throwIfAborted();
@@ -138,7 +137,7 @@ export class LocalFiles {
       await staged.abort();
       throw error;
     }
-    return { attemptId: DOWNLOAD, name };
+    return { attemptId, name };
   }
 }
 

@@ -3,6 +3,7 @@ import type { Address, Storage } from '../../../base/store/storage.ts';
 import { getOrCreate } from '../../../base/support/collections.ts';
 import { mapConcurrently } from '../../../base/support/concurrency.ts';
 import { FileError } from '../../../base/support/errors.ts';
+import { sampleFiles } from '../../../data/files/existing-output.ts';
 import { unescapeGlob } from '../../../data/files/glob.ts';
 import { listFiles } from '../../../data/files/listing.ts';
 import { displayPath } from '../../../data/files/paths.ts';
@@ -22,6 +23,7 @@ const STATS_IN_FLIGHT = 32;
 
 export async function listInputs(storage: Storage, request: ListRequest): Promise<InputFile[]> {
   const { as: choice, patterns } = request;
+  if (request.isSample) return sampleFiles(storage, patterns[0]!);
   if (!choice) return listFiles(storage, request);
   const lists = await mapConcurrently(patterns, PATTERNS_IN_FLIGHT, async (pattern) => {
     if (choice.format === 'parquet')
