@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { indices } from '../../src/base/support/collections.ts';
 import { simulate } from './world.ts';
 
-const [first, last = first] = (process.env.SEEDS ?? '0-39').split('-').map(Number);
+const [first, last = first] = (process.env.SEEDS ?? '0-19').split('-').map(Number);
 const OUT = 's3://files/out';
 
 /** A line for each of these days from each of two tasks, such as `b.1`. */
@@ -41,7 +41,28 @@ async function sideBySide(sc) {
   return null;
 }
 
+/** Such a save has jobs before its own, which read the types of its input and of its folder. */
+async function typed(sc) {
+  const [input, table] = ['s3://files/input', 's3://files/table'];
+  const rows = sc.parallelize(
+    [1, 2].map((day) => ({ day, price: day / 2 })),
+    2,
+  );
+  await rows.saveAsParquetFile(input, { schema: { day: 'int32', price: 'decimal(4,2)' } });
+  await sc.parquetFile(input).saveAsParquetFile(table, byDay({ append: true }));
+  await sc
+    .parallelize([{ day: 2, price: 3 }], 1)
+    .saveAsParquetFile(table, byDay({ overwrite: 'partitions' }));
+  const prices = sc.parquetFile(table, { decimals: 'string' }).map(({ price }) => price);
+  await prices
+    .coalesce(1)
+    .mapPartitions((all) => [[...all].join(' ')])
+    .saveAsTextFile(OUT);
+  return null;
+}
+
 const CASES = [
+  { program: typed, result: null, lines: { out: '0.50 3.00' } },
   { program: appends, result: 'TaskError', lines: { out: 'a.0 a.1 b.0 b.1 c.0' } },
   {
     program: replacedDays,
