@@ -4,7 +4,9 @@ import { LambdaDrivers } from '../src/hosts/lambda/common/lambda-drivers.ts';
 import { appStore } from '../src/hosts/lambda/driver/app-store.ts';
 import { driverFunction } from '../src/hosts/lambda/driver/driver-function.ts';
 import { InDriverBackend } from '../src/hosts/lambda/driver/in-driver-backend.ts';
-import type { DriverDeadline } from '../src/hosts/lambda/driver/invoker/lambda-invoker.ts';
+import type { DriverSession } from '../src/hosts/lambda/driver/driver-session.ts';
+import { deployedSetting } from '../src/hosts/lambda/driver/reuse/open-reuse.ts';
+import { FunctionMeter } from '../src/hosts/lambda/common/function-meter.ts';
 import { programRunner } from '../src/hosts/lambda/driver/program-runner.ts';
 import { JobRegistry } from '../src/backends/aws/jobs/job-registry.ts';
 import { S3Documents } from '../src/backends/aws/jobs/s3-documents.ts';
@@ -13,15 +15,19 @@ import { prepareProcess } from '../src/hosts/lambda/common/fresh-process.ts';
 import { announcer } from '../src/hosts/lambda/common/announcer.ts';
 import { secretFetcher } from '../src/hosts/lambda/common/secrets.ts';
 import { openStackBucket } from '../src/hosts/lambda/common/stack-bucket.ts';
-import { namedJobArchive, namedJobFile, setting } from '../src/backends/aws/wire/settings.ts';
-import type { FunctionSizes } from '../src/scheduler/job-monitor.ts';
-import { archiveKey } from '../src/base/store/layout.ts';
+import {
+  namedJobArchive,
+  namedJobFile,
+  natRoute,
+  setting,
+} from '../src/backends/aws/wire/settings.ts';
+import type { Billing } from '../src/scheduler/job-monitor.ts';
 import { Storage, type FileSystem } from '../src/base/store/storage.ts';
 import { webHdfsFileSystems } from '../src/base/store/hdfs/webhdfs-store.ts';
 
 prepareProcess();
 
-const { client, name, store, userBuckets } = openStackBucket();
+const { client, name, store, userBuckets, traffic, copy, otherRegionOf } = openStackBucket();
 const functionName = setting('FLASHOVER_TASK_FUNCTION');
 const tasks = { functionName, store, maxConcurrency: Number(setting('FLASHOVER_MAX_CONCURRENCY')) };
 const taskMemoryMb = Number(setting('FLASHOVER_TASK_MEMORY_MB'));
@@ -31,15 +37,22 @@ const deployed = (path: string): string => fileURLToPath(new URL(path, import.me
 function connect(
   appId: string,
   file: FileSystem,
-  sizes: FunctionSizes,
-  driverDeadline?: DriverDeadline,
+  driverUsage: Billing['driverUsage'],
+  session?: DriverSession,
 ): InDriverBackend {
   const storage = new Storage(appStore(store, appId), {
     ...webHdfsFileSystems,
     s3: userBuckets,
     file,
   });
-  return new InDriverBackend({ appId, storage, tasks: { ...tasks, driverDeadline }, sizes });
+  return new InDriverBackend({
+    appId,
+    storage,
+    tasks: { ...tasks, driverDeadline: session },
+    billing: { taskMemoryMb, driverUsage },
+    copy,
+    routes: { nat: natRoute(), otherRegionOf },
+  });
 }
 
 export const handler = driverFunction({
@@ -50,12 +63,12 @@ export const handler = driverFunction({
     announcer(setting('FLASHOVER_DEPLOYMENT')),
   ),
   drivers: new LambdaDrivers(setting('AWS_LAMBDA_FUNCTION_NAME')),
-  handle(appId, request, options, driverDeadline) {
+  handle(appId, request, options, session) {
     const backend = connect(
       appId,
       mirroredFiles(store, appId),
-      { taskMemoryMb, driverMemoryMb },
-      driverDeadline,
+      session?.usage.bind(session),
+      session,
     );
     return backend.ask(request, options).finally(() => backend.close());
   },
@@ -64,15 +77,13 @@ export const handler = driverFunction({
     driverMemoryMb,
     secrets: secretFetcher(),
     threadPath: deployed('program-thread.mjs'),
-    read: (program) =>
-      'key' in program ? store.get(program.key) : readFile(deployed(namedJobFile(program.name))),
-    async storeArchive(digest) {
-      const key = archiveKey(digest);
-      if (!(await store.stat(key)))
-        await store.put(key, await readFile(deployed(namedJobArchive(digest))));
-      return key;
+    deployed: {
+      program: (name) => readFile(deployed(namedJobFile(name))),
+      archive: (digest) => readFile(deployed(namedJobArchive(digest))),
     },
-    connect: (appId, driverDeadline) =>
-      connect(appId, noLocalFiles, { taskMemoryMb }, driverDeadline),
+    stack: deployedSetting(deployed('program-thread.mjs')),
+    // One driver runs all of a program's actions, so its usage is no one action's.
+    connect: (appId, session) => connect(appId, noLocalFiles, () => ({}), session),
   }),
+  meter: FunctionMeter.ofThisFunction(traffic),
 });

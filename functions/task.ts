@@ -1,11 +1,12 @@
 import { fileURLToPath } from 'node:url';
+import { FunctionMeter } from '../src/hosts/lambda/common/function-meter.ts';
 import { appStore } from '../src/hosts/lambda/driver/app-store.ts';
 import { mirroredFiles } from '../src/backends/aws/local-files/mirror.ts';
 import { prepareProcess } from '../src/hosts/lambda/common/fresh-process.ts';
 import { secretFetcher } from '../src/hosts/lambda/common/secrets.ts';
 import { openStackBucket } from '../src/hosts/lambda/common/stack-bucket.ts';
 import { taskFunction } from '../src/hosts/lambda/task/task-function.ts';
-import { setting } from '../src/backends/aws/wire/settings.ts';
+import { natRoute, setting } from '../src/backends/aws/wire/settings.ts';
 import { Storage } from '../src/base/store/storage.ts';
 import { webHdfsFileSystems } from '../src/base/store/hdfs/webhdfs-store.ts';
 import { TaskHost } from '../src/executor/task/host.ts';
@@ -18,7 +19,7 @@ const HEAP_SHARE = 0.75;
 
 prepareProcess();
 
-const { store, userBuckets } = openStackBucket();
+const { store, userBuckets, traffic } = openStackBucket();
 const host = new TaskHost({
   storage: (appId) =>
     new Storage(appStore(store, appId), {
@@ -31,4 +32,9 @@ const host = new TaskHost({
 });
 host.warmUp();
 
-export const handler = taskFunction({ store, host, secrets: secretFetcher() });
+export const handler = taskFunction({
+  store,
+  host,
+  secrets: secretFetcher(),
+  meter: FunctionMeter.ofThisFunction(traffic, natRoute()),
+});

@@ -1,7 +1,6 @@
-import { Annotations, CfnOutput, Duration, Size, Stack, Token } from 'aws-cdk-lib';
+import { CfnOutput, Duration, Size, Stack, Token } from 'aws-cdk-lib';
 import type { RestApi } from 'aws-cdk-lib/aws-apigateway';
 import type { Metric } from 'aws-cdk-lib/aws-cloudwatch';
-import { CfnVPCEndpoint } from 'aws-cdk-lib/aws-ec2';
 import type { IRuleTarget, Rule } from 'aws-cdk-lib/aws-events';
 import {
   Grant,
@@ -11,7 +10,7 @@ import {
   type IPrincipal,
 } from 'aws-cdk-lib/aws-iam';
 import { RecursiveLoop, type Function } from 'aws-cdk-lib/aws-lambda';
-import { Bucket, type IBucket } from 'aws-cdk-lib/aws-s3';
+import type { Bucket } from 'aws-cdk-lib/aws-s3';
 import type { Parallel } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { API_URL_OUTPUT, MAX_QUEUED_SECONDS } from '../src/backends/aws/wire/settings.ts';
@@ -27,11 +26,13 @@ import {
   type OnJobEndedOptions,
 } from './job-endings.ts';
 import { jobTarget, type JobTargetOptions } from './job-target.ts';
-import { grantRemovingStaged, grantStackBucket, grantUserBucket } from './permissions.ts';
+import { grantStackBucket } from './permissions.ts';
 import { settingsOf, type FlashoverProps, type Settings } from './props.ts';
 import { restApi } from './rest-api.ts';
 import { runJobTask, type RunJobTaskProps } from './run-job-task.ts';
+import { checkedNatRoute } from './s3-route.ts';
 import { scratchBucket } from './scratch-bucket.ts';
+import { grantUserBuckets } from './user-buckets.ts';
 import { functionVariables } from './variables.ts';
 
 /**
@@ -67,10 +68,12 @@ export class Flashover extends Construct implements IGrantable {
     const paidFor = settings.requesterPaysBuckets.join();
     const FLASHOVER_DEPLOYMENT = deploymentOf(this);
     this.#jobNames = Object.keys(settings.jobs);
+    const nat = checkedNatRoute(this, settings);
     const forJobs = {
       ...functionVariables(settings.environment, settings.secrets),
       FLASHOVER_BUCKET,
       ...(paidFor && { FLASHOVER_REQUESTER_PAYS: paidFor }),
+      ...(nat && { FLASHOVER_NAT: nat }),
     };
 
     this.taskFunction = handlerFunction(this, 'task', {
@@ -89,7 +92,7 @@ export class Flashover extends Construct implements IGrantable {
       // A job module unpacks the same packages as its tasks.
       ephemeralStorageSize: Size.mebibytes(settings.taskDiskMb),
       // A driver invokes its successor. Lambda would stop the 16th; the job's record has a limit too.
-      recursiveLoop: RecursiveLoop.ALLOW,
+      recursiveLoop: isCommercial(Stack.of(this)) ? RecursiveLoop.ALLOW : undefined,
       environment: {
         ...forJobs,
         FLASHOVER_DEPLOYMENT,
@@ -119,9 +122,8 @@ export class Flashover extends Construct implements IGrantable {
       secret.grantRead(this.taskFunction);
       secret.grantRead(this.driverFunction);
     }
-    this.#grantUserBuckets(settings);
+    grantUserBuckets(this, { task: this.taskFunction, driver: this.driverFunction }, settings);
     this.#outputApiUrl();
-    this.#checkRouteToS3(settings);
     acknowledgeFindings(this);
   }
 
@@ -240,44 +242,17 @@ export class Flashover extends Construct implements IGrantable {
     );
   }
 
-  #grantUserBuckets({ readBuckets, writeBuckets }: Settings): void {
-    for (const bucket of readBuckets.map((bucket) => this.#resolve(bucket))) {
-      grantUserBucket(this.taskFunction, bucket, ['read']);
-      grantUserBucket(this.driverFunction, bucket, ['read']);
-    }
-    for (const bucket of writeBuckets.map((bucket) => this.#resolve(bucket))) {
-      grantUserBucket(this.taskFunction, bucket, ['read', 'write']);
-      grantRemovingStaged(this.taskFunction, bucket);
-      // The driver publishes what tasks wrote, by moving it into place.
-      grantUserBucket(this.driverFunction, bucket, ['read', 'write', 'remove']);
-    }
-  }
-
-  /** An endpoint cannot just be added, since a route table that has one already would refuse a second. */
-  #checkRouteToS3({ vpc }: Settings): void {
-    const isForS3 = (child: unknown): boolean =>
-      child instanceof CfnVPCEndpoint &&
-      /\.s3\b/.test(JSON.stringify(Stack.of(child).resolve(child.serviceName)));
-    if (!vpc || vpc.node.findAll().some(isForS3)) return;
-    Annotations.of(this).addWarningV2(
-      'flashover:s3-endpoint',
-      'The vpc shows no gateway endpoint for S3. Without one, tasks reach S3 through NAT, at about $0.045 a GB, or ' +
-        "not at all. Call vpc.addGatewayEndpoint('S3', { service: GatewayVpcEndpointAwsService.S3 }) before you " +
-        'create this construct, or acknowledge this warning if it has one.',
-    );
-  }
-
-  #resolve(bucket: IBucket | string): IBucket {
-    if (typeof bucket !== 'string') return bucket;
-    return Bucket.fromBucketName(this, `UserBucket${this.node.children.length}`, bucket);
-  }
-
   /** A stack's name stands for its first Flashover. Any further one is reached by its URL. */
   #outputApiUrl(): void {
     const stack = Stack.of(this);
     const scope = stack.node.tryFindChild(API_URL_OUTPUT) ? this : stack;
     new CfnOutput(scope, API_URL_OUTPUT, { value: this.api.url });
   }
+}
+
+/** Loop detection is known to exist only in the commercial Regions. Elsewhere its setting may fail the deploy. */
+function isCommercial({ region }: Stack): boolean {
+  return !/^(cn|us-gov|us-iso\w?|eu-isoe|eusc)-/.test(region);
 }
 
 /** Some new accounts are reported to allow only 512 MB, so the api function never has more than both others. */

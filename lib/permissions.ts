@@ -1,18 +1,17 @@
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { WRITTEN_FOLDER } from '../src/backends/aws/local-files/keys.ts';
-import { INVOKES_FOLDER, JOB_FOLDERS } from '../src/backends/aws/wire/keys.ts';
-import { STAGING } from '../src/data/files/output-names.ts';
+import { INVOKES_FOLDER, JOB_FOLDERS, ORDER_NAME } from '../src/backends/aws/wire/keys.ts';
 import { APP_AREAS, PACKAGES_FOLDER } from '../src/base/store/layout.ts';
 import type { HandlerName } from './bundle-handler.ts';
 
-const ACTIONS = {
+export const ACTIONS = {
   read: ['s3:GetObject'],
   write: ['s3:PutObject', 's3:AbortMultipartUpload'],
   remove: ['s3:DeleteObject'],
 };
 
-type Access = keyof typeof ACTIONS;
+export type Access = keyof typeof ACTIONS;
 
 const { records, logs, journals, results, idempotencyKeys } = JOB_FOLDERS;
 
@@ -27,7 +26,7 @@ const FOLDERS: Record<HandlerName, Partial<Record<Access, readonly string[]>>> =
   driver: {
     read: [records, journals, INVOKES_FOLDER, PACKAGES_FOLDER, ...APP_AREAS],
     write: [records, logs, journals, results, INVOKES_FOLDER, PACKAGES_FOLDER, ...APP_AREAS],
-    remove: [INVOKES_FOLDER, ...APP_AREAS],
+    remove: [journals, INVOKES_FOLDER, ...APP_AREAS],
   },
   task: {
     read: [
@@ -44,32 +43,14 @@ const FOLDERS: Record<HandlerName, Partial<Record<Access, readonly string[]>>> =
 };
 
 export function grantStackBucket(grantee: IGrantable, name: HandlerName, bucket: IBucket): void {
-  grantListing(grantee, bucket);
+  // Even a function that never lists needs this: without it, S3 calls a missing key forbidden.
+  Grant.addToPrincipal({ grantee, actions: ['s3:ListBucket'], resourceArns: [bucket.bucketArn] });
   for (const [access, folders] of Object.entries(FOLDERS[name])) {
     const resourceArns = folders.map((folder) => bucket.arnForObjects(`${folder}/*`));
     Grant.addToPrincipal({ grantee, actions: ACTIONS[access as Access], resourceArns });
   }
-}
-
-export function grantUserBucket(
-  grantee: IGrantable,
-  bucket: IBucket,
-  accesses: readonly Access[],
-): void {
-  grantListing(grantee, bucket);
-  const actions = accesses.flatMap((access) => ACTIONS[access]);
-  Grant.addToPrincipal({ grantee, actions, resourceArns: [bucket.arnForObjects('*')] });
-  bucket.encryptionKey?.grantDecrypt(grantee);
-  if (accesses.includes('write')) bucket.encryptionKey?.grantEncrypt(grantee);
-}
-
-/** A move is a copy and a removal, so this lets tasks move staged files into place. */
-export function grantRemovingStaged(grantee: IGrantable, bucket: IBucket): void {
-  const resourceArns = [bucket.arnForObjects(`*/${STAGING}/*`)];
-  Grant.addToPrincipal({ grantee, actions: ACTIONS.remove, resourceArns });
-}
-
-/** Even a function that never lists needs this: without it, S3 calls a missing key forbidden. */
-function grantListing(grantee: IGrantable, bucket: IBucket): void {
-  Grant.addToPrincipal({ grantee, actions: ['s3:ListBucket'], resourceArns: [bucket.bucketArn] });
+  if (name !== 'api') return;
+  // Of a journal, the api function needs only the order that a retry repeats.
+  const resourceArns = [bucket.arnForObjects(`${journals}/*/${ORDER_NAME}`)];
+  Grant.addToPrincipal({ grantee, actions: [...ACTIONS.read, ...ACTIONS.write], resourceArns });
 }

@@ -18,12 +18,12 @@ export interface FlashoverProps {
    */
   readonly jobs?: Readonly<Record<string, string>>;
   /**
-   * Buckets that jobs may read. A string is a bucket's name.
+   * Buckets that jobs may read. A string is a bucket's name, or an access point's ARN.
    * @default - none
    */
   readonly readBuckets?: readonly (IBucket | string)[];
   /**
-   * Buckets that jobs may read, write and delete from. A string is a bucket's name.
+   * Buckets that jobs may read, write and delete from. A string is as in `readBuckets`.
    * @default - none
    */
   readonly writeBuckets?: readonly (IBucket | string)[];
@@ -67,7 +67,7 @@ export interface FlashoverProps {
   readonly maxConcurrency?: number;
   /**
    * How long code, shuffles and persisted partitions last if their program never stops cleanly,
-   * in whole days. No program can use a context for longer.
+   * in whole days. No program can use a context for longer, and no failed job can be retried later.
    * @default Duration.days(3)
    */
   readonly scratchLifetime?: Duration;
@@ -87,13 +87,19 @@ export interface FlashoverProps {
    */
   readonly vpcSubnets?: SubnetSelection;
   /**
+   * Whether `vpc` has a gateway endpoint for S3. Without one, a job's cost counts all that its tasks
+   * read and write as transfer through NAT.
+   * @default - whether the app has given it one
+   */
+  readonly hasS3Endpoint?: boolean;
+  /**
    * Further permissions for the code in tasks.
    * @default - none
    */
   readonly taskPolicyStatements?: readonly PolicyStatement[];
 }
 
-type WithoutDefault = 'vpc' | 'vpcSubnets';
+type WithoutDefault = 'vpc' | 'vpcSubnets' | 'hasS3Endpoint';
 
 export type Settings = Required<Omit<FlashoverProps, WithoutDefault>> &
   Pick<FlashoverProps, WithoutDefault>;

@@ -1,7 +1,7 @@
 import { Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { BlockPublicAccess, Bucket, BucketEncryption } from 'aws-cdk-lib/aws-s3';
 import type { Construct } from 'constructs';
-import { INVOKES_FOLDER, JOBS_FOLDER } from '../src/backends/aws/wire/keys.ts';
+import { INVOKES_FOLDER, JOB_FOLDERS } from '../src/backends/aws/wire/keys.ts';
 import { APP_AREAS, ARCHIVE_REUSE_DAYS, PACKAGES_FOLDER } from '../src/base/store/layout.ts';
 import type { Settings } from './props.ts';
 
@@ -21,7 +21,10 @@ export function scratchBucket(
       ...APP_AREAS.map((area) => expire(area, scratchLifetime)),
       expire(PACKAGES_FOLDER, archiveLifetime(scratchLifetime)),
       expire(INVOKES_FOLDER, Duration.days(1)),
-      expire(JOBS_FOLDER, jobLifetime),
+      // A journal holds captured values, and is of no use once its job's data has expired.
+      ...Object.values(JOB_FOLDERS).map((folder) =>
+        expire(folder, folder === JOB_FOLDERS.journals ? scratchLifetime : jobLifetime),
+      ),
       { abortIncompleteMultipartUploadAfter: Duration.days(1) },
     ],
   });

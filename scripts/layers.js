@@ -23,7 +23,7 @@ const LAYERS = [
   'index.ts',
   'hosts/job-module',
   ...within('hosts/lambda', 'common task driver api'),
-  ...within('tools', 'shell ui cli'),
+  ...within('tools', 'shell ui doctor cli'),
 ];
 
 /** The innermost layer that holds a file, if any does. */

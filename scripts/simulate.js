@@ -12,6 +12,8 @@ const vitest = [
   '--project',
   'local',
   'test/simulation/faults',
+  'test/simulation/retries',
+  'test/simulation/saves',
 ];
 const [first, last = first] = (process.env.SEEDS ?? '0-9999').split('-').map(Number);
 if (!Number.isInteger(first) || !Number.isInteger(last) || first > last) {

@@ -1,6 +1,6 @@
 import { TABLE_PROGRAMS } from '../flashover/tables/index.ts';
 import { figure, table } from '../harness/markdown.ts';
-import { AWS } from '../model/aws.ts';
+import { AWS } from '../../src/protocol/metrics/aws-model.ts';
 import { modelTables } from '../model/table-tasks.ts';
 import { tablesOf } from '../table-jobs.ts';
 import type { Measure } from './measure.ts';

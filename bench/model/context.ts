@@ -1,5 +1,6 @@
 import type { Backend } from '../../src/backends/backend.ts';
 import { SparkContext } from '../../src/client/rdd/spark-context.ts';
+import type { SparkOptions } from '../../src/protocol/options.ts';
 import { Driver } from '../../src/scheduler/driver.ts';
 import type { Invoker } from '../../src/scheduler/invoker.ts';
 import type { ObjectStore } from '../../src/base/store/object-store.ts';
@@ -12,6 +13,7 @@ export function contextOver(
   scratch: ObjectStore,
   storage: Storage,
   invoker: Invoker,
+  options: SparkOptions = {},
 ): SparkContext {
   const driver = new Driver({ storage, invoker });
   const backend: Backend = {
@@ -21,5 +23,5 @@ export function contextOver(
     ask: (request, options) => driver.handle(APP_ID, request, options),
     stop: () => Promise.resolve(),
   };
-  return new SparkContext({}, { id: APP_ID, backend });
+  return new SparkContext(options, { id: APP_ID, backend });
 }

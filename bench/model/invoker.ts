@@ -16,7 +16,8 @@ import type {
   TaskSuccess,
 } from '../../src/protocol/plan/task.ts';
 import type { InvokeOptions, Invoker } from '../../src/scheduler/invoker.ts';
-import { AWS, ReadRate } from './aws.ts';
+import { AWS } from '../../src/protocol/metrics/aws-model.ts';
+import { RequestRate } from './request-rate.ts';
 import { wholeReadOf } from './reads.ts';
 import type { ModelledStore } from './store.ts';
 import type { Demand, TaskModel } from './task-model.ts';
@@ -40,7 +41,14 @@ export class ModelledLambda implements Invoker {
   readonly network = S3_NETWORK;
   readonly #tasks: TaskModel;
   readonly #data: ModelledStore;
-  readonly #rates = { input: new ReadRate(), scratch: new ReadRate() };
+  readonly #rates = {
+    input: new RequestRate(AWS.getsPerSecondPerBucket),
+    scratch: new RequestRate(AWS.getsPerSecondPerBucket),
+  };
+  readonly #writeRates = {
+    output: new RequestRate(AWS.putsPerSecondPerBucket),
+    scratch: new RequestRate(AWS.putsPerSecondPerBucket),
+  };
   readonly #random = new XorShift(1n);
   #warmCount: number;
 
@@ -92,7 +100,8 @@ export class ModelledLambda implements Invoker {
     const servedMs = isInput
       ? input.reserve(gets)
       : scratch.reserve(gets + Math.floor(slowed / 1000));
-    await pause(Math.max(slowed, servedMs), signal);
+    const writtenMs = this.#writeRates[output.files ? 'output' : 'scratch'].reserve(puts);
+    await pause(Math.max(slowed, servedMs, puts > 0 ? writtenMs : 0), signal);
     return { ...output, requests: { get: gets, put: puts } };
   }
 

@@ -4,7 +4,7 @@ import type { ApiClient } from '../../src/backends/aws/client/api-client.ts';
 import { followJob } from '../../src/backends/aws/client/remote-job.ts';
 import { newJobId } from '../../src/backends/aws/jobs/job-id.ts';
 import { pause } from '../../src/base/support/abort.ts';
-import { AWS } from './aws.ts';
+import { AWS } from '../../src/protocol/metrics/aws-model.ts';
 import { onVirtualClock } from './clock.ts';
 
 /** How long after a job's end the real client, through the real route, hears of it. */

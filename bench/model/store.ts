@@ -6,7 +6,7 @@ import type {
   Upload,
 } from '../../src/base/store/object-store.ts';
 import { pause } from '../../src/base/support/abort.ts';
-import { AWS } from './aws.ts';
+import { AWS } from '../../src/protocol/metrics/aws-model.ts';
 
 /** A bucket as the driver meets it. Large objects have a size but no bytes. */
 export class ModelledStore implements ObjectStore {

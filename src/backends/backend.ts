@@ -1,4 +1,5 @@
 import type { DriverCall, DriverReply, DriverRequest } from '../protocol/plan/driver-protocol.ts';
+import type { Usage } from '../protocol/plan/metrics.ts';
 import type { PackageDepot } from '../protocol/plan/packages.ts';
 import type { RunOptions } from '../protocol/plan/task.ts';
 
@@ -8,10 +9,23 @@ import type { RunOptions } from '../protocol/plan/task.ts';
  */
 export const CLOUD_PARALLELISM = 8;
 
+/** One call of `sc.once`. */
+export interface OnceCall {
+  /** The same under each driver of a job. */
+  readonly name: string;
+  /** Of the function with all that it captures, if that can be known. */
+  readonly digest?: string;
+}
+
+export interface OnceOutcome {
+  readonly bytes: Uint8Array;
+  readonly hasFailed: boolean;
+}
+
 /** What a job module has recorded for the drivers that will resume it. */
 export interface JobMemory {
-  recall(name: string): Promise<Uint8Array | undefined>;
-  remember(name: string, bytes: Uint8Array): Promise<void>;
+  recall(call: OnceCall): Promise<Uint8Array | undefined>;
+  remember(call: OnceCall, outcome: OnceOutcome): Promise<void>;
 }
 
 /**
@@ -24,6 +38,8 @@ export interface Backend {
   readonly depot?: PackageDepot;
   /** Present if the program may be run again from its top, by another driver. */
   readonly memory?: JobMemory;
+  /** What the application has used outside its jobs, as for listings and calls to the API. */
+  readonly overhead?: Partial<Usage>;
   /** Stores bytes under the application's `code` or `data` folder. */
   upload(key: string, bytes: Uint8Array): Promise<void>;
   /** Reads an object from the application's `results` folder. */

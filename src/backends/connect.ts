@@ -37,12 +37,17 @@ class LazyCloudBackend implements Backend {
   readonly depot = lazyDepot(async () => (await this.#backend()).depot!);
   readonly #load: () => Promise<Backend>;
   #loaded: Promise<Backend> | undefined;
+  #ready: Backend | undefined;
 
   constructor(options: CloudBackendOptions) {
     this.#load = async () => {
       const { CloudBackend } = await import('./aws/cloud-backend.ts');
-      return new CloudBackend(options);
+      return (this.#ready = new CloudBackend(options));
     };
+  }
+
+  get overhead(): Backend['overhead'] {
+    return this.#ready?.overhead;
   }
 
   async upload(key: string, bytes: Uint8Array): Promise<void> {

@@ -50,7 +50,7 @@ import { Packages, type PackageSource } from './packages/packages.ts';
 import type { Code } from './program/parsed-script.ts';
 import type { Library } from './recipe.ts';
 import { whileProgramStands } from './runtime/inspector.ts';
-import type { Reach } from './snapshot-edges.ts';
+import { digestOf, type Reach } from './snapshot-edges.ts';
 import type { NodeRef, Snapshot } from './snapshot.ts';
 
 export interface Shipment {
@@ -108,6 +108,30 @@ export class Shipper implements CaptureContext, CarryingContext {
 
   shipReplays(values: readonly unknown[], carrier: Carrier): Promise<Shipment> {
     return this.#ship(values, carrier, 'replays');
+  }
+
+  /**
+   * Tells functions apart by their text and all that they capture, and ships nothing. It gives up
+   * on one that reaches a package, or a value that cannot be copied.
+   */
+  digestOf(fn: object): string | undefined {
+    const { libraryNames, packages } = this;
+    // Tables of its own, so that the numbers of the application's classes and functions stay as they are.
+    const context = {
+      libraryNames,
+      packages,
+      classes: new ClassRegistry(),
+      sites: new FunctionSites(),
+    };
+    const builder = new SnapshotBuilder(context, { notePath() {}, noteFunction() {} });
+    try {
+      const draft = whileProgramStands(() => builder.draft([fn]));
+      if (builder.failures.size > 0 || builder.pending.size > 0) return undefined;
+      return digestOf(builder.finish(draft, undefined), draft.roots);
+    } catch {
+      // The function is not going to be shipped, so whatever it holds must not fail the program.
+      return undefined;
+    }
   }
 
   async #ship(

@@ -1,5 +1,6 @@
 // The edges of a snapshot's graph.
 import { createHash } from 'node:crypto';
+import { getOrCreate } from '../base/support/collections.ts';
 import type { Node, NodeRef, Shape, Snapshot, Value } from './snapshot.ts';
 
 export function isRef(value: Value): value is NodeRef {
@@ -88,30 +89,66 @@ export function withRemakes(snapshot: Snapshot): Snapshot {
   return { ...snapshot, remakes: replays.some(({ isAsync }) => isAsync) ? 'async' : 'sync' };
 }
 
-/** Equal for equal functions and values, wherever in their snapshots they lie. */
-export function digestOf({ nodes }: Snapshot, roots: readonly Value[]): string {
-  const hash = createHash('sha256');
+/** The positions of the nodes that some values reach, numbered in the order that they are met. */
+function numberReached({ nodes }: Snapshot, roots: readonly Value[]): Map<number, number> {
   const numbers = new Map<number, number>();
   function add(values: readonly Value[]): void {
     for (const value of values) {
       if (isRef(value) && !numbers.has(value[0])) numbers.set(value[0], numbers.size);
-      const text = isRef(value)
-        ? numbers.get(value[0])
-        : typeof value === 'string'
-          ? JSON.stringify(value)
-          : value;
-      hash.update(`${typeof value} ${String(text)}\n`);
     }
   }
   add(roots);
+  for (const position of numbers.keys()) add(heldValues(nodes[position]!));
+  return numbers;
+}
+
+export function nodesReachedFrom(snapshot: Snapshot, roots: readonly Value[]): Node[] {
+  return [...numberReached(snapshot, roots).keys()].map((position) => snapshot.nodes[position]!);
+}
+
+/** Equal for equal functions and values, wherever in their snapshots they lie, and for no others. */
+export function digestOf(snapshot: Snapshot, roots: readonly Value[]): string {
+  const hash = createHash('sha256');
+  const numbers = numberReached(snapshot, roots);
+  const cells = new Map<number, number>();
+  function textOf(value: Value): string {
+    if (isRef(value)) return `#${numbers.get(value[0])}`;
+    if (typeof value === 'string') return JSON.stringify(value);
+    return Object.is(value, -0) ? '-0' : `${typeof value} ${value}`;
+  }
+  const add = (values: readonly Value[]) => hash.update(`${values.map(textOf).join()}\n`);
+  add(roots);
   for (const position of numbers.keys()) {
-    const node = nodes[position]!;
-    const held = heldValues(node);
-    hash.update(`${held.length} ${JSON.stringify(node, OWN_FIELDS)}`);
+    const node = snapshot.nodes[position]!;
+    hash.update(JSON.stringify(node, OWN_FIELDS) + JSON.stringify(layoutOf(node, cells)));
     if (node.kind === 'cloned') hash.update(node.bytes);
-    add(held);
+    add(heldValues(node));
   }
   return hash.digest('base64url');
+}
+
+/** What each of the node's held values is to it. `cells` renumbers the variables that are shared. */
+function layoutOf(node: Node, cells: Map<number, number>): unknown {
+  const ofShape = (shape: Shape | undefined): unknown =>
+    shape?.properties.map(([, , more]) =>
+      more ? [more.enumerable, more.writable, !!more.accessors] : 0,
+    );
+  switch (node.kind) {
+    case 'function': {
+      const variables = node.variables.map(({ name, cell }) => [
+        name,
+        cell === undefined ? null : getOrCreate(cells, cell, () => cells.size),
+      ]);
+      return [ofShape(node), ofShape(node.instances), variables];
+    }
+    case 'require':
+    case 'import':
+      return node.modules.map(([name]) => name);
+    case 'builtin':
+      return [...(node.fields?.keys() ?? [])];
+    default:
+      return 'properties' in node ? ofShape(node) : null;
+  }
 }
 
 /** What tells nodes apart, besides the values that they hold. */
@@ -126,6 +163,8 @@ const OWN_FIELDS = [
   'type',
   'byteOffset',
   'length',
+  'strict',
+  'registered',
 ];
 
 function inShape({ prototype, properties }: Shape): Value[] {

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { TaskOptions, TaskOutcome, TaskRequest } from '../protocol/plan/task.ts';
-import { indices } from '../base/support/collections.ts';
+import { getOrCreate, indices } from '../base/support/collections.ts';
 import { Pool } from '../base/support/concurrency.ts';
 import type { Invoker, HandOverOptions } from './invoker.ts';
 import type { JobMonitor } from './job-monitor.ts';
-import { ReadRateLimiter } from './read-rate-limiter.ts';
+import { StorePace } from './store-pace.ts';
 import type { StragglerWatch } from './stragglers.ts';
 
 export interface EndedAttempt {
@@ -23,6 +23,9 @@ export interface Backups {
 
 const SUPERSEDED = new Error('Another attempt of the task has finished first.');
 
+/** The jobs that run side by side on one invoker share its store's rates. */
+const paces = new WeakMap<Invoker, StorePace>();
+
 export function newAttemptId(): string {
   return randomBytes(8).toString('hex');
 }
@@ -33,7 +36,7 @@ export class Attempts {
   readonly #monitor: JobMonitor;
   readonly #options: TaskOptions;
   readonly #slots: Pool<number>;
-  readonly #readLimiter: ReadRateLimiter | undefined;
+  readonly #pace: StorePace | undefined;
   readonly #running = new Map<Promise<unknown>, AbortController>();
 
   constructor(invoker: Invoker, monitor: JobMonitor, concurrency: number, options: TaskOptions) {
@@ -41,7 +44,8 @@ export class Attempts {
     this.#monitor = monitor;
     this.#options = options;
     this.#slots = new Pool(indices(concurrency));
-    this.#readLimiter = invoker.network && new ReadRateLimiter(invoker.network);
+    const { network } = invoker;
+    this.#pace = network && getOrCreate(paces, invoker, () => new StorePace(network));
     options.signal.addEventListener('abort', () => {
       for (const stop of this.#running.values()) stop.abort(options.signal.reason);
     });
@@ -97,8 +101,7 @@ export class Attempts {
   ): Promise<{ outcome: TaskOutcome; durationMs: number }> {
     const { signal, onPrint } = this.#options;
     const attempt = this.#slots.use(async () => {
-      if (this.#readLimiter && ticket === undefined)
-        await this.#readLimiter.admit(request, stop.signal);
+      if (this.#pace && ticket === undefined) await this.#pace.admit(request, stop.signal);
       signal.throwIfAborted();
       stop.signal.throwIfAborted();
       let start = Date.now();
@@ -120,6 +123,7 @@ export class Attempts {
           },
         }),
       );
+      this.#pace?.note(request, outcome);
       return { outcome, durationMs: outcome.metrics?.durationMs ?? Date.now() - start };
     });
     this.#running.set(attempt, stop);

@@ -2,7 +2,7 @@ import { appFolder } from '../base/store/layout.ts';
 import type { Address, Storage } from '../base/store/storage.ts';
 import { getOrCreate } from '../base/support/collections.ts';
 import { mapConcurrently } from '../base/support/concurrency.ts';
-import type { PhysicalNode } from '../protocol/plan/job.ts';
+import type { Job, PhysicalNode } from '../protocol/plan/job.ts';
 import type { CachedCopy } from '../protocol/plan/pipeline.ts';
 import { StoredPartitions } from './stored-partitions.ts';
 import { StoredShuffle } from './stored-shuffle.ts';
@@ -11,6 +11,7 @@ export type ShuffleNode = Extract<PhysicalNode, { kind: 'shuffle' }>;
 export type CacheNode = Extract<PhysicalNode, { kind: 'cache' }>;
 
 const CHECKS_IN_FLIGHT = 32;
+const SHUFFLE_FOLDER = /^shuffle\/[^/]+\/stage-[^/]+\//;
 
 /**
  * Which partitions of a job's shuffles and caches are stored, by stage id and cache id. It loads
@@ -27,12 +28,15 @@ export class Catalogue {
   readonly #storage: Storage;
   readonly #appId: string;
   readonly #nodes: readonly PhysicalNode[];
+  /** Ends the names of the manifests of a job that carries another on. */
+  readonly #suffix: string;
   readonly #loads = new Map<PhysicalNode, Promise<void>>();
 
-  constructor(storage: Storage, appId: string, nodes: readonly PhysicalNode[]) {
+  constructor(storage: Storage, appId: string, { nodes, code }: Job) {
     this.#storage = storage;
     this.#appId = appId;
     this.#nodes = nodes;
+    this.#suffix = code.generation ? `.${code.generation}` : '';
   }
 
   load(node: ShuffleNode | CacheNode): Promise<void> {
@@ -63,12 +67,14 @@ export class Catalogue {
    */
   async missingBeside(address: Address): Promise<Address[]> {
     const { scratch } = this.#storage;
-    const shuffle = [...this.shuffles.values()].find(({ folder }) =>
-      address.startsWith(`${folder}/`),
-    );
-    if (!shuffle || (await scratch.stat(address))) return [];
-    const outputs = shuffle.allOutputs.flatMap(({ entries }) => entries);
-    const keys = outputs.flatMap((objects) => objects?.[0]?.key ?? []);
+    // A shuffle that was taken over from an earlier job still lies in that job's folder.
+    const folder = SHUFFLE_FOLDER.exec(address)?.[0];
+    if (folder === undefined || (await scratch.stat(address))) return [];
+    const keys = [...this.shuffles.values()]
+      .flatMap(({ allOutputs }) => allOutputs)
+      .flatMap(({ entries }) => entries)
+      .flatMap((objects) => objects?.[0]?.key ?? [])
+      .filter((key) => key.startsWith(folder));
     const found = await mapConcurrently(keys, CHECKS_IN_FLIGHT, (key) => scratch.stat(key));
     return keys.filter((_, i) => !found[i]);
   }
@@ -87,7 +93,7 @@ export class Catalogue {
   }
 
   async #loadShuffle(node: ShuffleNode): Promise<void> {
-    const folder = `${appFolder('shuffle', this.#appId)}/stage-${node.stageId}`;
+    const folder = `${appFolder('shuffle', this.#appId)}/stage-${node.stageId}${this.#suffix}`;
     const maps = this.#nodes[node.inputs[0]!]!.partitionCount;
     const counts = { maps, reducers: node.partitionCount };
     const shuffle = new StoredShuffle(this.#storage, folder, counts);
@@ -97,7 +103,7 @@ export class Catalogue {
   }
 
   async #loadCache({ cacheId, folder, partitionCount, wasComplete }: CacheNode): Promise<void> {
-    const manifest = `${folder}/manifest-${cacheId}.json`;
+    const manifest = `${folder}/manifest-${cacheId}${this.#suffix}.json`;
     const cache = new StoredPartitions<CachedCopy>(this.#storage, manifest, partitionCount);
     await cache.load();
     if (wasComplete) cache.noteMissingAsLost();

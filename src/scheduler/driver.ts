@@ -1,5 +1,14 @@
 import { listInputs } from '../executor/formats/tables/list-inputs.ts';
-import type { DriverCall, DriverReply, DriverRequest } from '../protocol/plan/driver-protocol.ts';
+import { baseName } from '../base/store/object-store.ts';
+import type { Address } from '../base/store/storage.ts';
+import { UsageError } from '../base/support/errors.ts';
+import { listFiles } from '../data/files/listing.ts';
+import {
+  type DriverCall,
+  type DriverReply,
+  type DriverRequest,
+  trialFolderName,
+} from '../protocol/plan/driver-protocol.ts';
 import type { RunOptions } from '../protocol/plan/task.ts';
 import { APP_AREAS, appFolder } from '../base/store/layout.ts';
 import { JobRun, type Ports } from './job-run.ts';
@@ -29,8 +38,17 @@ export class Driver {
       case 'unpersist':
         return this.#remove([`${appFolder('cache', appId)}/${request.rddId}`]);
       case 'clean':
+        if (request.trialFolder) return this.#removeTrial(appId, request.trialFolder);
         return this.#remove(APP_AREAS.map((area) => appFolder(area, appId)));
     }
+  }
+
+  async #removeTrial(appId: string, folder: Address): Promise<null> {
+    const { store, key } = await this.#ports.storage.locate(folder);
+    if (baseName(key) !== trialFolderName(appId))
+      throw new UsageError(`${folder} is no trial save's.`);
+    await store.removeFolder(key);
+    return null;
   }
 
   async #remove(folders: readonly string[]): Promise<null> {

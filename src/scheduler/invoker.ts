@@ -29,8 +29,9 @@ export interface InvokeOptions extends TaskOptions, HandOverOptions {
 }
 
 export interface Network {
-  /** How many reads of shuffle blocks the store can serve each second. */
-  readonly blocksPerSecond: number;
+  /** What the store serves while no other job uses it. */
+  readonly readsPerSecond: number;
+  readonly writesPerSecond: number;
 }
 
 /** Runs task attempts somewhere: on this machine's cores, or on Lambda. */

@@ -1,5 +1,4 @@
 import type { Storage } from '../base/store/storage.ts';
-import { parentsFirst } from '../base/support/collections.ts';
 import { CostLimitError } from '../base/support/errors.ts';
 import { costOf, invokeUsage, ONE_VCPU_MB, overBudget } from '../protocol/metrics/cost.ts';
 import { StoreMeter } from '../protocol/metrics/store-meter.ts';
@@ -7,25 +6,26 @@ import type { JobOutcome } from '../protocol/plan/driver-protocol.ts';
 import type { JobEnding, JobEventDetail } from '../protocol/plan/events.ts';
 import type { Job, PhysicalNode } from '../protocol/plan/job.ts';
 import { HandOver } from '../protocol/plan/journal.ts';
-import type { Cost } from '../protocol/plan/metrics.ts';
-import { stageName } from '../protocol/plan/stage-name.ts';
+import type { Cost, Usage } from '../protocol/plan/metrics.ts';
+import { outlineOfStage } from '../protocol/plan/stage-name.ts';
 import type { RunOptions, TaskOutcome, TaskRequest } from '../protocol/plan/task.ts';
 
 const COST_REPORT_MS = 2000;
 const BUDGET_CHECK_MS = 250;
 const MAX_ERROR_LENGTH = 500;
 
-/** The memory by which Lambda charges. */
-export interface FunctionSizes {
+/** What the cost of a job depends on besides its tasks. */
+export interface Billing {
+  /** The memory by which Lambda charges. */
   readonly taskMemoryMb: number;
-  /** Left out where one driver runs a whole program, and so is no one job's cost. */
-  readonly driverMemoryMb?: number;
+  /**
+   * What the driver has used for this job so far. Without it, that is estimated from the job's time
+   * and the driver's calls to the store.
+   */
+  readonly driverUsage?: () => Partial<Usage>;
 }
 
-const DEFAULT_SIZES: FunctionSizes = {
-  taskMemoryMb: ONE_VCPU_MB,
-  driverMemoryMb: ONE_VCPU_MB,
-};
+const DEFAULT_BILLING: Billing = { taskMemoryMb: ONE_VCPU_MB };
 
 export interface StageDescription {
   readonly stageId: number;
@@ -39,16 +39,16 @@ export interface StageDescription {
 export class JobMonitor {
   readonly #job: Job;
   readonly #options: RunOptions;
-  readonly #sizes: FunctionSizes;
+  readonly #billing: Billing;
   readonly #start = Date.now();
   readonly #driverStore = new StoreMeter();
   readonly #running = new Set<{ start: number }>();
   #ofEndedAttempts: Cost;
 
-  constructor(job: Job, options: RunOptions, sizes = DEFAULT_SIZES) {
+  constructor(job: Job, options: RunOptions, billing = DEFAULT_BILLING) {
     this.#job = job;
     this.#options = options;
-    this.#sizes = sizes;
+    this.#billing = billing;
     this.#ofEndedAttempts = options.journal?.spent ?? costOf([]);
   }
 
@@ -84,7 +84,7 @@ export class JobMonitor {
   }
 
   async stage<T>({ node, ...stage }: StageDescription, run: () => Promise<T>): Promise<T> {
-    this.#emit({ type: 'stage-started', ...stage, ...this.#outline(node) });
+    this.#emit({ type: 'stage-started', ...stage, ...outlineOfStage(this.#job.nodes, node) });
     const result = await run();
     this.#emit({ type: 'stage-ended', stageId: stage.stageId });
     return result;
@@ -122,8 +122,10 @@ export class JobMonitor {
       if (this.#running.delete(attempt)) {
         const { status = 'cancelled', metrics } = outcome ?? {};
         const durationMs = metrics?.durationMs ?? Date.now() - attempt.start;
-        const invoked = invokeUsage(this.#sizes.taskMemoryMb, durationMs);
-        this.#ofEndedAttempts = costOf([this.#ofEndedAttempts, invoked, metrics ?? {}]);
+        const used = outcome?.billed
+          ? [outcome.billed]
+          : [invokeUsage(this.#billing.taskMemoryMb, durationMs), metrics ?? {}];
+        this.#ofEndedAttempts = costOf([this.#ofEndedAttempts, ...used]);
         const error = outcome && reasonOf(outcome)?.slice(0, MAX_ERROR_LENGTH);
         const details = { ...(error && { error }), ...(metrics && { metrics }) };
         this.#emit({ type: 'attempt-ended', ...name, status, durationMs, ...details });
@@ -138,28 +140,15 @@ export class JobMonitor {
   }
 
   #cost(): Cost {
-    const { taskMemoryMb, driverMemoryMb } = this.#sizes;
+    const { taskMemoryMb, driverUsage } = this.#billing;
     const now = Date.now();
     return costOf([
       this.#ofEndedAttempts,
       ...[...this.#running].map(({ start }) => invokeUsage(taskMemoryMb, now - start)),
-      driverMemoryMb === undefined ? {} : invokeUsage(driverMemoryMb, now - this.#start),
-      this.#driverStore,
+      ...(driverUsage
+        ? [driverUsage()]
+        : [invokeUsage(ONE_VCPU_MB, now - this.#start), this.#driverStore]),
     ]);
-  }
-
-  #outline(last: PhysicalNode): { name: string; parents: number[] } {
-    const inStage = parentsFirst(last, ({ kind, inputs }) =>
-      kind === 'shuffle' ? [] : inputs.map((position) => this.#job.nodes[position]!),
-    );
-    // A step that has two readers is in the loops of both, but is named once.
-    const rdds = new Map(
-      inStage.flatMap(({ labels }) => labels).map(({ id, method }) => [id, method]),
-    );
-    return {
-      name: stageName([...rdds.values()]),
-      parents: inStage.flatMap((node) => (node.kind === 'shuffle' ? [node.stageId] : [])),
-    };
   }
 
   #emit(detail: JobEventDetail): void {

@@ -41,7 +41,7 @@ import { Attempts } from './attempts.ts';
 import { Catalogue, type ShuffleNode } from './catalogue.ts';
 import { fenced } from './fence.ts';
 import type { Invoker } from './invoker.ts';
-import { type FunctionSizes, JobMonitor } from './job-monitor.ts';
+import { type Billing, JobMonitor } from './job-monitor.ts';
 import { JobOutput } from './job-output.ts';
 import { JobState } from './job-state.ts';
 import { moverOf } from './movers.ts';
@@ -52,8 +52,8 @@ import { planMerge, planTask } from './task-planner.ts';
 export interface Ports {
   readonly storage: Storage;
   readonly invoker: Invoker;
-  /** @default those of a stack that is deployed with no settings */
-  readonly sizes?: FunctionSizes;
+  /** @default an estimate for a stack that is deployed with no settings */
+  readonly billing?: Billing;
 }
 
 /** The limit on inline results over all the tasks of a job. Larger results go through the store. */
@@ -77,12 +77,12 @@ export class JobRun {
     const { invoker } = ports;
     const signal = AbortSignal.any([options.signal, this.#stop.signal]);
     const concurrency = Math.min(job.maxConcurrency ?? Infinity, invoker.capacity);
-    this.#monitor = new JobMonitor(job, options, ports.sizes);
+    this.#monitor = new JobMonitor(job, options, ports.billing);
     const storage = options.journal ? fenced(ports.storage, options.journal) : ports.storage;
     this.#ports = { ...ports, storage: this.#monitor.watch(storage) };
     this.#job = job;
     this.#journal = options.journal;
-    this.#catalogue = new Catalogue(this.#ports.storage, appId, job.nodes);
+    this.#catalogue = new Catalogue(this.#ports.storage, appId, job);
     this.#state = new JobState(job, this.#catalogue, options.journal);
     this.#attempts = new Attempts(invoker, this.#monitor, concurrency, { ...options, signal });
     this.#runner = new StageRunner({
@@ -110,7 +110,7 @@ export class JobRun {
     try {
       return await this.#succeed(output);
     } catch (error) {
-      await output?.abandon();
+      if (output) await this.#abandon(output);
       if (error instanceof AttemptsExhaustedError) return error.failure;
       throw error;
     }
@@ -118,6 +118,7 @@ export class JobRun {
 
   async #succeed(output: JobOutput | undefined): Promise<JobSuccess> {
     await this.#state.replay();
+    if (output) await this.#restoreStashedFiles();
     try {
       await this.#runResultStage();
     } finally {
@@ -138,6 +139,20 @@ export class JobRun {
       accumulated: this.#state.accumulated,
       complete: await this.#catalogue.save(),
     };
+  }
+
+  /** The tasks that are taken over from an earlier job have no files in the folder yet. */
+  async #restoreStashedFiles(): Promise<void> {
+    const { past = [], stash } = this.#journal ?? {};
+    if (past.some((entry) => entry.kind === 'output' && entry.step === 'publishing')) return;
+    await stash?.restore(this.#job.outputFolder!, [...this.#state.results.values()]);
+  }
+
+  async #abandon(output: JobOutput): Promise<void> {
+    // This rejects at a hand-over, which is no failure.
+    await this.#journal?.assertOwner();
+    await this.#journal?.stash?.keep(this.#job.outputFolder!, [...this.#state.results.values()]);
+    await output.abandon();
   }
 
   #runResultStage(): Promise<void> {

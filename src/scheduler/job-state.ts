@@ -46,9 +46,10 @@ export class JobState {
       all.findLastIndex((e) => e.kind === 'output' && e.step === 'abandoned') + 1,
     );
     const ids = new Set(
-      past.flatMap((entry) =>
-        entry.kind === 'finished' ? [entry.stageId, ...entry.cached.map((c) => c.cacheId)] : [],
-      ),
+      past.flatMap((entry) => [
+        ...(entry.kind === 'finished' ? [entry.stageId] : []),
+        ...('cached' in entry ? entry.cached.map(({ cacheId }) => cacheId) : []),
+      ]),
     );
     const loads = this.#job.nodes.flatMap((node) => {
       if (node.kind !== 'shuffle' && node.kind !== 'cache') return [];
@@ -112,6 +113,7 @@ export class JobState {
   #apply(entry: JournalEntry): void {
     if (entry.kind === 'lost') return void this.#catalogue.forget(entry.address);
     if (entry.kind === 'output') return;
+    if (entry.kind === 'cached') return this.#noteCached(entry.cached);
     const { stageId, partition } = entry;
     const task = `${stageId}/${partition}`;
     if (entry.kind === 'left') return void this.#handedOver.set(task, entry);
@@ -119,10 +121,7 @@ export class JobState {
     if (entry.kind === 'failed') {
       return void this.#failures.set(task, this.failuresOf(stageId, partition) + 1);
     }
-    for (const { cacheId, partition, copy } of entry.cached) {
-      this.#catalogue.caches.get(cacheId)!.set(partition, copy);
-      this.#dropHandedOverWriters(copy.address);
-    }
+    this.#noteCached(entry.cached);
     if (entry.accumulated) this.#accumulating.push(entry);
     if (entry.shuffled) {
       const [outputs, index] = this.#catalogue.shuffles.get(stageId)!.outputSlotOf(partition);
@@ -130,6 +129,13 @@ export class JobState {
     } else {
       this.results.set(partition, entry);
       this.resultBytes += entry.resultBytes ?? 0;
+    }
+  }
+
+  #noteCached(cached: FinishedTask['cached']): void {
+    for (const { cacheId, partition, copy } of cached) {
+      this.#catalogue.caches.get(cacheId)!.set(partition, copy);
+      this.#dropHandedOverWriters(copy.address);
     }
   }
 

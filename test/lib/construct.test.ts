@@ -68,10 +68,11 @@ describe('by default', () => {
     });
     const { Rules } = bucket.LifecycleConfiguration;
     expect(Rules.at(-1).AbortIncompleteMultipartUpload).toEqual({ DaysAfterInitiation: 1 });
-    const expiring = Rules.filter((rule) => rule.ExpirationInDays).map(({ Prefix }) => Prefix);
+    const daysOf = (key) => Rules.find(({ Prefix }) => key.startsWith(Prefix))?.ExpirationInDays;
+    expect(['jobs/records/a', 'jobs/journals/a'].map(daysOf)).toEqual([30, 3]);
     for (const role of ['ApiRole', 'DriverRole', 'TaskRole']) {
       for (const resource of allowed(template, role)['s3:PutObject']) {
-        expect(expiring).toContain(`${resource.split('/')[1]}/`);
+        expect(daysOf(resource.slice('Bucket/'.length)), resource).toBeGreaterThan(0);
       }
     }
   });
@@ -279,6 +280,32 @@ test('a VPC with no endpoint for S3 gets a warning', () => {
   };
   expect(warningsWith({})).toHaveLength(1);
   expect(warningsWith({ S3: { service: GatewayVpcEndpointAwsService.S3 } })).toEqual([]);
+});
+
+test.each([
+  [{}, undefined],
+  [{ vpc: true }, 'all'],
+  [{ vpc: true, hasS3Endpoint: true }, 'other-regions'],
+])('with %j, the tasks count NAT for %s', ({ vpc, ...props }, route) => {
+  const template = synth((stack) => ({ ...props, vpc: vpc && importedVpc(stack) }));
+  expect(handlers(template)[0].Environment.Variables.FLASHOVER_NAT).toBe(route);
+});
+
+test('a directory bucket gets sessions, and an access point its own kind of ARN', () => {
+  const point = 'arn:aws:s3:us-east-1:111111111111:accesspoint/logs';
+  const template = synth(() => ({ readBuckets: [point, 'fast--use1-az4--x-s3'] }));
+  expect(allowed(template, 'TaskRole')).toMatchObject({
+    's3express:CreateSession': ['arn:aws:s3express:*:*:bucket/fast--use1-az4--x-s3'],
+    's3:GetObject': expect.arrayContaining([`${point}/object/*`]),
+    's3:ListBucket': expect.arrayContaining([point]),
+  });
+  expect(JSON.stringify(template)).toContain('"s3express:SessionMode":"ReadOnly"');
+});
+
+test('outside the commercial Regions, the stack does not set loop detection', () => {
+  const stack = new Stack(testApp(), 'Test', { env: { region: 'cn-north-1' } });
+  new Flashover(stack, 'Flashover');
+  expect(JSON.stringify(Template.fromStack(stack))).not.toContain('RecursiveLoop');
 });
 
 test('a stack fits an account that allows 512 MB, and may pay for a bucket', () => {

@@ -29,7 +29,8 @@ export function needsOf({ method, path, target: operation, copySource, ifMatch, 
   if (invoked) return [['lambda:InvokeFunction', functions[invoked] ?? invoked]];
 
   const target = s3Resource(pathname);
-  if (searchParams.has('list-type')) return [['s3:ListBucket', target]];
+  if (searchParams.has('list-type') || (method === 'HEAD' && !target.includes('/')))
+    return [['s3:ListBucket', target]];
   if (deleted) return [['s3:DeleteObject', `${target}/${deleted}`]];
   if (method === 'DELETE') {
     return [[searchParams.has('uploadId') ? 's3:AbortMultipartUpload' : 's3:DeleteObject', target]];

@@ -10,12 +10,11 @@ import { installToday, releases } from './releases.ts';
 
 describe.each(releases)('since $commit', ({ path, json }) => {
   async function upgradedStack() {
-    // The api function logs each request, and the metrics of each job that ends.
-    const log = vi.spyOn(console, 'log').mockImplementation(() => {});
+    // The api function logs the metrics of each job that ends.
     const metrics = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
     onTestFinished(() => metrics.mockRestore());
     const stack = await startStack(root, path('job-records/bucket'));
-    onTestFinished(() => stack.close().finally(() => log.mockRestore()));
+    onTestFinished(() => stack.close());
     return stack;
   }
 

@@ -39,10 +39,9 @@ export const realWork = new Set();
 /** Runs `work` with time and chance under the simulation's control, one timer after another. */
 export async function onVirtualClock(dice, work) {
   const { randomBytes, randomUUID } = crypto;
-  const real = { random: Math.random, warn: console.warn };
+  const real = { random: Math.random };
   // A bound function does not count as the program's addition to Math, which tasks would be sent.
   Math.random = dice.next.bind(dice);
-  console.warn = () => {};
   Object.assign(crypto, {
     randomBytes: dice.bytes,
     randomUUID: () => dice.bytes(16).toString('hex'),
@@ -73,7 +72,6 @@ export async function onVirtualClock(dice, work) {
   } finally {
     clock.uninstall();
     Math.random = real.random;
-    console.warn = real.warn;
     Object.assign(crypto, { randomBytes, randomUUID });
     syncBuiltinESMExports();
   }

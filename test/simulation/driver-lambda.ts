@@ -9,6 +9,7 @@ import { remote } from './bucket.ts';
 import { never, sleep } from './clock.ts';
 import { lambdaClient } from './task-lambda.ts';
 
+const STACK = { engine: 'simulated', variables: {} };
 const READS = new Set(['get', 'stat', 'list', 'read']);
 
 /** One invocation of the real driver function. Once it is dead, no request of its own gets out. */
@@ -52,6 +53,12 @@ export class DriverLambda {
     const world = this.#world;
     const store = remote(world.scratch, (...request) => this.#send(false, ...request));
     const files = remote(world.files, (...request) => this.#send(true, ...request));
+    const locate = (address) =>
+      address.startsWith('s3:') ? [files, address.slice('s3://files/'.length)] : [store, address];
+    async function copy(from, to) {
+      const [[source, sourceKey], [target, targetKey]] = [locate(from), locate(to)];
+      await target.put(targetKey, await source.get(sourceKey));
+    }
     const connect = (appId, driverDeadline) =>
       new InDriverBackend({
         appId,
@@ -63,7 +70,8 @@ export class DriverLambda {
           driverDeadline,
           client: lambdaClient(world, this),
         },
-        sizes: { taskMemoryMb: 1769 },
+        billing: { taskMemoryMb: 1769 },
+        copy,
       });
     return driverFunction({
       store,
@@ -73,9 +81,10 @@ export class DriverLambda {
       },
       handle: (appId, request, options, driverDeadline) =>
         connect(appId, driverDeadline).ask(request, options),
-      runProgram: ({ appId }, session) =>
-        resumeProgram(session, connect(appId, session), (backend, options) =>
-          host(world, appId, backend, options),
+      runProgram: (order, session) =>
+        resumeProgram(
+          { order, session, backend: connect(order.appId, session), stack: STACK },
+          (backend, options) => host(world, order.appId, backend, options),
         ),
     });
   }
@@ -85,11 +94,19 @@ export class DriverLambda {
     const strikes = (kind) => faults.strikes(kind, this.#event.jobId);
     const when = isSaving ? ' while saving' : '';
     if (this.isAlive && strikes(`driver dies${when}`)) this.#die();
+    if (faults.strikes('no driver comes any more')) this.#world.doomed.add(this.#event.jobId);
+    if (this.isAlive && this.#world.doomed.has(this.#event.jobId)) this.#die();
     if (!this.isAlive) return never();
     if (strikes(`driver stalls${when}`))
       this.#stalledUntil = Date.now() + dice.between(10_000, 50_000);
-    await sleep(strikes('request is slowed down') ? dice.between(1000, 8000) : dice.between(5, 60));
+    const ownMs = strikes('request is slowed down')
+      ? dice.between(1000, 8000)
+      : dice.between(5, 60);
+    await sleep(Math.max(ownMs, faults.spellOf('store slows down for a while', 6000)));
     try {
+      // As a delete whose 200 lists a key's error, or a rename that answers `false`.
+      if (isSaving && !READS.has(name) && faults.strikes('save is refused'))
+        throw new Error('The store has refused.');
       if (key.startsWith('jobs/') && strikes('bookkeeping request fails')) {
         if (dice.next() < 0.5) this.#land(isSaving, name, key, act);
         throw new Error('The request has timed out.');

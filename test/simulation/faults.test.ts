@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { indices } from '../../src/base/support/collections.ts';
 import { FAULT_KINDS } from './faults.ts';
+import { filesOf, leftoversOf } from './observed.ts';
 import { PROGRAMS } from './programs.ts';
 import { simulate } from './world.ts';
 
@@ -21,28 +22,14 @@ const faulty = (seed) =>
     ]),
   }));
 
-/**
- * A task that no driver heard from may write after its job has cleared up. So may one whose driver
- * died, and its answer stays too. The bucket's lifecycle rules are for those.
- */
-function isExcused(key, { attempts, deaths }) {
-  if (key.startsWith('invokes/') && deaths > 0) return true;
-  return attempts.some(
-    ({ wasHeard, attemptId, invokeId }) =>
-      !wasHeard && (key.includes(attemptId) || key.includes(invokeId)),
-  );
-}
-
 /** All that must be the same whatever goes wrong. */
 function observed(world) {
-  const { result, files, scratch, log, breaches } = world;
-  const kept = (bucket) =>
-    [...bucket.objects.keys()].filter((key) => !isExcused(key, world)).sort();
+  const { result, log, breaches } = world;
   const jobsThat = (type) => log.events.filter((event) => event.type === type).length;
   return {
     result,
-    files: Object.fromEntries(kept(files).map((key) => [key, String(files.get(key))])),
-    leftovers: kept(scratch).filter((key) => !key.startsWith('jobs/')),
+    files: filesOf(world),
+    leftovers: leftoversOf(world),
     printed: log.stdout,
     printedTwiceByTasks: log.stderr.length - new Set(log.stderr).size,
     jobsStarted: jobsThat('job-started'),

@@ -7,6 +7,9 @@ const CHANCES = {
   'task straggles': 0.1,
   'task connection breaks': 0.06,
   'invoke is throttled': 0.2,
+  'invokes are throttled for a while': 0.05,
+  'store slows down for a while': 0.004,
+  'stop check hangs': 0.1,
   'stored object is deleted': 0.15,
   'stored object is damaged': 0.15,
   'request is slowed down': 0.01,
@@ -20,7 +23,16 @@ const CHANCES = {
   'event is dropped': 0.2,
 };
 
+/** These end a job, which is then retried. */
+const FATAL_CHANCES = {
+  'job is cancelled': 0.08,
+  'task fails for good': 0.06,
+  'save is refused': 0.02,
+  'no driver comes any more': 0.004,
+};
+
 export const FAULT_KINDS = Object.keys(CHANCES);
+export const FATAL_KINDS = Object.keys(FATAL_CHANCES);
 
 /** More than these could rightly fail a job: it has only so many attempts and drivers. */
 const MOST_OF_A_KIND = 3;
@@ -33,15 +45,18 @@ export class Faults {
   #kinds;
   /** By job, since it last made progress. */
   #setbacks = new Map();
+  #spellEnds = new Map();
 
-  constructor(dice, { enabled }) {
+  constructor(dice, { enabled, fatal }) {
     this.#dice = dice;
     this.#kinds = new Set(FAULT_KINDS.filter(() => enabled && dice.next() < 0.5));
+    for (const kind of FATAL_KINDS) if (fatal && dice.next() < 0.6) this.#kinds.add(kind);
   }
 
   /** `jobId` goes with a fault that may be the end of that job's driver. */
   strikes(kind, jobId) {
-    if (!this.#kinds.has(kind) || this.#dice.next() >= CHANCES[kind]) return false;
+    if (!this.#kinds.has(kind) || this.#dice.next() >= (CHANCES[kind] ?? FATAL_CHANCES[kind]))
+      return false;
     if (this.happened.filter((earlier) => earlier === kind).length >= MOST_OF_A_KIND) return false;
     if (jobId) {
       const setbacks = this.#setbacks.get(jobId) ?? 0;
@@ -50,6 +65,12 @@ export class Faults {
     }
     this.happened.push(kind);
     return true;
+  }
+
+  /** How much longer a spell of this kind goes on. One may begin now. */
+  spellOf(kind, maxMs) {
+    if (this.strikes(kind)) this.#spellEnds.set(kind, Date.now() + this.#dice.between(400, maxMs));
+    return Math.max(0, (this.#spellEnds.get(kind) ?? 0) - Date.now());
   }
 
   noteProgress(jobId) {

@@ -19,7 +19,8 @@ export function lambdaClient(world, driver) {
   async function send({ input }, { abortSignal }) {
     if (!driver.isAlive) return never();
     await sleep(dice.between(5, 30));
-    if (account.isFull || faults.strikes('invoke is throttled')) throw THROTTLED;
+    const isInSpell = faults.spellOf('invokes are throttled for a while', 6000) > 0;
+    if (account.isFull || isInSpell || faults.strikes('invoke is throttled')) throw THROTTLED;
     const event = JSON.parse(input.Payload);
     const attempt = { ...event.request.value, invokeId: event.invokeId, wasHeard: false };
     world.attempts.push(attempt);
@@ -48,14 +49,21 @@ async function invoke(world, event) {
     await pause(slowness * world.taskMs() * 0.2, signal);
     spoilSomething(world);
     if (crash) throw new Error(crash);
-    if (mayFail && faults.strikes('task throws')) {
+    const task = `${event.jobId} ${request.stageId} ${request.partition}`;
+    if (faults.strikes('task fails for good')) world.doomed.add(task);
+    if (world.doomed.has(task) || (mayFail && faults.strikes('task throws'))) {
       return { status: 'threw', error: { name: 'Error', message: 'Not this time.' } };
     }
     if (outcome.status === 'succeeded') onPrint({ stream: 'stderr', text: request.attemptId });
     return outcome;
   }
 
-  const store = remote(scratch, (_name, _key, act) => sleep(dice.between(5, 40)).then(act));
+  const store = remote(scratch, async (name, _key, act) => {
+    if (name === 'stat' && faults.strikes('stop check hangs')) await never();
+    return sleep(dice.between(5, 40) + faults.spellOf('store slows down for a while', 6000)).then(
+      act,
+    );
+  });
   const deadline = { getRemainingTimeInMillis: () => start + TIME_LIMIT_MS - Date.now() };
   try {
     const answer = await taskFunction({ store, host: { run } })(event, deadline);

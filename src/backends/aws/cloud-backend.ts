@@ -5,6 +5,7 @@ import {
   type DriverReply,
   type DriverRequest,
 } from '../../protocol/plan/driver-protocol.ts';
+import type { Usage } from '../../protocol/plan/metrics.ts';
 import type { RunOptions } from '../../protocol/plan/task.ts';
 import { appFolder } from '../../base/store/layout.ts';
 import type { ByteRange } from '../../base/store/object-store.ts';
@@ -48,6 +49,7 @@ export class CloudBackend implements Backend {
   readonly #localFiles: LocalFiles;
   readonly #transfers = new Pool(indices(TRANSFERS_IN_FLIGHT));
   #api: Promise<ApiClient> | undefined;
+  #connected: ApiClient | undefined;
 
   constructor({ master, appId, appName }: CloudBackendOptions) {
     checkMaster(master);
@@ -55,6 +57,10 @@ export class CloudBackend implements Backend {
     this.#appId = appId;
     this.#name = appName.slice(-MAX_NAME_LENGTH);
     this.#localFiles = new LocalFiles(appId);
+  }
+
+  get overhead(): Usage | undefined {
+    return this.#connected?.usage;
   }
 
   upload(key: string, bytes: Uint8Array): Promise<void> {
@@ -96,6 +102,7 @@ export class CloudBackend implements Backend {
     if (request.call !== 'run' && 'value' in plan.request) {
       const call = { body: plan, signal: options.signal };
       const answer = await api.call<QuickAnswer>('POST', `${PRIVATE_ROUTES}/calls`, call);
+      api.charge(answer.usage ?? {});
       if (answer.status === 'threw') throw reviveError(answer.error);
       if (answer.status === 'replied') {
         return (await unpack(answer.reply, { get: (key) => this.download(key) })) as Reply;
@@ -127,7 +134,7 @@ export class CloudBackend implements Backend {
 
   #connect(): Promise<ApiClient> {
     return (this.#api ??= findApi(this.#master).then(
-      (access) => new ApiClient(access),
+      (access) => (this.#connected = new ApiClient(access)),
       (error: unknown) => {
         // Forget the failure, since the user may have logged in or deployed before the next action.
         this.#api = undefined;

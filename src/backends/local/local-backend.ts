@@ -1,4 +1,5 @@
 import { totalmem } from 'node:os';
+import { StoreMeter } from '../../protocol/metrics/store-meter.ts';
 import type {
   DriverCall,
   DriverReply,
@@ -24,11 +25,14 @@ const SHARE_OF_MEMORY = 0.75;
 /** Runs an application in this process, with a temporary folder for its store. */
 export class LocalBackend implements Backend {
   readonly defaultParallelism: number;
+  /** Counts the requests that listing the inputs would take on S3. */
+  readonly overhead = new StoreMeter();
   readonly #appId: string;
   readonly #folder = createTempFolder();
   readonly #store = new FolderStore(this.#folder);
   readonly #invoker: ThreadInvoker;
   readonly #driver: Driver;
+  readonly #lister: Driver;
 
   constructor({ appId, workers, taskMemoryMb = defaultMemoryMb(workers) }: LocalBackendOptions) {
     const storage = new Storage(this.#store, {
@@ -40,6 +44,7 @@ export class LocalBackend implements Backend {
     this.#appId = appId;
     this.#invoker = new ThreadInvoker({ storage, workers, memoryMb: taskMemoryMb });
     this.#driver = new Driver({ storage, invoker: this.#invoker });
+    this.#lister = new Driver({ storage: this.overhead.watch(storage), invoker: this.#invoker });
     this.#invoker.warmUp();
   }
 
@@ -55,7 +60,8 @@ export class LocalBackend implements Backend {
     request: DriverRequest<C> & { readonly call: C },
     options: RunOptions,
   ): Promise<DriverReply<C>> {
-    return this.#driver.handle<C>(this.#appId, request, options);
+    const driver = request.call === 'list' ? this.#lister : this.#driver;
+    return driver.handle<C>(this.#appId, request, options);
   }
 
   async stop(): Promise<void> {

@@ -109,11 +109,11 @@ export class Application {
     this.id = id ?? newApplicationId();
     this.settings = settings;
     this.newSeed = newSeed ?? (() => randomBytes(8).readBigInt64LE());
-    this.watch = new JobWatch(settings.maxCostUsd);
+    this.watch = new JobWatch(settings.maxCostUsd, () => this.#backend.overhead ?? {});
     this.#jobSignal = AbortSignal.any([this.#stop.signal, this.watch.exhausted]);
     this.#backend = backend ?? connect(this.id, settings);
     this.startedAt = startedAt ?? Date.now();
-    this.once = new Once(this.#backend.memory);
+    this.once = new Once(this.#backend.memory, (fn) => this.shipper.digestOf(fn));
     this.shipper = new Shipper(library, {
       packages: packages ?? new Packages(this.#backend.depot),
       isRemote: !isLocalMaster(settings.master),

@@ -4,7 +4,7 @@ import { costOf, overBudget } from '../../protocol/metrics/cost.ts';
 import { Progress } from '../../protocol/metrics/progress.ts';
 import type { JobEvent } from '../../protocol/plan/events.ts';
 import type { Job } from '../../protocol/plan/job.ts';
-import type { Cost } from '../../protocol/plan/metrics.ts';
+import type { Cost, Usage } from '../../protocol/plan/metrics.ts';
 import type { Printed } from '../../protocol/plan/task.ts';
 import { JobRecorder } from '../history/job-recorder.ts';
 import { historyFolder } from '../history/location.ts';
@@ -20,13 +20,16 @@ export class JobWatch {
   readonly progress = new Progress();
   readonly listeners = new Set<(event: JobEvent) => void>();
   readonly #maxUsd: number | undefined;
+  readonly #overhead: () => Partial<Usage>;
   readonly #exhausted = new AbortController();
   /** What each running job has cost, as far as is known. */
   readonly #running = new Map<number, Cost>();
   #display: ProgressDisplay | undefined;
   #recorder: JobRecorder | undefined;
 
-  constructor(maxCostUsd: number | undefined) {
+  /** `overhead` gives what the application has used outside its jobs. */
+  constructor(maxCostUsd: number | undefined, overhead: () => Partial<Usage>) {
+    this.#overhead = overhead;
     this.#maxUsd = maxCostUsd;
   }
 
@@ -35,9 +38,13 @@ export class JobWatch {
     return this.#exhausted.signal;
   }
 
+  get cost(): Cost {
+    return costOf([this.progress.cost, this.#overhead()]);
+  }
+
   get budget(): Job['budget'] {
     const maxUsd = this.#maxUsd;
-    return maxUsd === undefined ? undefined : { maxUsd, spentUsd: this.progress.cost.usd };
+    return maxUsd === undefined ? undefined : { maxUsd, spentUsd: this.cost.usd };
   }
 
   /** Shows the jobs on the terminal and keeps them for the job page, unless either is turned off. */

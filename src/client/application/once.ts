@@ -1,5 +1,5 @@
 // Runs a piece of a job module once for the job, however many drivers run the module.
-import type { JobMemory } from '../../backends/backend.ts';
+import type { JobMemory, OnceOutcome } from '../../backends/backend.ts';
 import { AsyncScope } from '../../base/support/async-scope.ts';
 import { sha256 } from '../../base/support/digest.ts';
 import { reportError, reviveError } from '../../base/support/error-report.ts';
@@ -11,21 +11,24 @@ type Outcome = { readonly value: unknown } | { readonly error: ErrorReport };
 
 export class Once {
   readonly #memory: JobMemory | undefined;
+  readonly #digestOf: (fn: object) => string | undefined;
   readonly #inside = new AsyncScope<{ isRunning: boolean }>();
   readonly #callCounts = new Map<string, number>();
 
   /** A program without a memory is never resumed, and gets the same copies and errors all the same. */
-  constructor(memory: JobMemory | undefined) {
+  constructor(memory: JobMemory | undefined, digestOf: (fn: object) => string | undefined) {
+    this.#digestOf = digestOf;
     this.#memory = memory;
   }
 
   async run<T>(fn: () => T): Promise<Awaited<T>> {
     this.refuseInside('once');
-    const name = this.#nameOf(fn);
-    let bytes = await this.#memory?.recall(name);
+    const call = { name: this.#nameOf(fn), digest: this.#memory && this.#digestOf(fn) };
+    let bytes = await this.#memory?.recall(call);
     if (!bytes) {
-      bytes = await this.#outcomeOf(fn);
-      await this.#memory?.remember(name, bytes);
+      const outcome = await this.#outcomeOf(fn);
+      await this.#memory?.remember(call, outcome);
+      ({ bytes } = outcome);
     }
     const outcome = deserialize(bytes) as Outcome;
     if ('error' in outcome) throw reviveError(outcome.error);
@@ -48,24 +51,28 @@ export class Once {
     return `${source} ${count}`;
   }
 
-  async #outcomeOf(fn: () => unknown): Promise<Uint8Array> {
+  async #outcomeOf(fn: () => unknown): Promise<OnceOutcome> {
     let value: unknown;
     // A timer or a server that the function leaves behind keeps this, and is free to use the context.
     const call = { isRunning: true };
     try {
       value = await this.#inside.run(call, fn);
     } catch (error) {
-      return serialize({ error: reportError(error) } satisfies Outcome);
+      return failure(error);
     } finally {
       call.isRunning = false;
     }
     try {
-      return serialize({ value } satisfies Outcome);
+      return { bytes: serialize({ value } satisfies Outcome), hasFailed: false };
     } catch (cause) {
       const error = new UsageError(
         `The result of once cannot be recorded (${String(cause)}). Return plain data.`,
       );
-      return serialize({ error: reportError(error) } satisfies Outcome);
+      return failure(error);
     }
   }
+}
+
+function failure(error: unknown): OnceOutcome {
+  return { bytes: serialize({ error: reportError(error) } satisfies Outcome), hasFailed: true };
 }

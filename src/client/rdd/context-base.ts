@@ -94,7 +94,7 @@ export abstract class ContextBase {
 
   /** What this context's jobs have cost so far. With a local master: what they would on AWS. */
   get cost(): Cost {
-    return this.application.watch.progress.cost;
+    return this.application.watch.cost;
   }
 
   /**

@@ -96,7 +96,8 @@ export class TaskHost {
 
 /** When an application's bundle grows, its packages are loaded anew, and have lost their set-up. */
 function ownerOf({ appId, code }: TaskRequest): string {
-  return JSON.stringify([appId, code.packages, code.wholePackages, code.carried?.digest]);
+  const { generation, packages, wholePackages, carried } = code;
+  return JSON.stringify([appId, generation, packages, wholePackages, carried?.digest]);
 }
 
 function runsUsersCode({ output }: TaskRequest): boolean {

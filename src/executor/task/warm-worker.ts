@@ -71,10 +71,11 @@ export class WarmWorker {
     return value;
   }
 
-  async packages(appId: string, { packages, wholePackages }: Code): Promise<readonly unknown[]> {
+  async packages(appId: string, code: Code): Promise<readonly unknown[]> {
+    const { packages, wholePackages, generation = 0 } = code;
     if (!packages) return [];
     const name = 'packages.mjs';
-    const folder = this.folderWith(appId, [[name, packages]]);
+    const folder = this.folderWith(`${appId} ${generation}`, [[name, packages]]);
     const archive = wholePackages?.archive;
     const read = (): Iterable<Uint8Array> =>
       this.#chunks({ key: archive!.key, start: 0, end: archive!.size });

@@ -18,8 +18,8 @@ type Answer = Exclude<ToProgram, { kind: 'event' }>;
 export class HostBackend implements Backend {
   readonly defaultParallelism: number;
   readonly memory: JobMemory = {
-    recall: (name) => this.#call({ method: 'recall', name }),
-    remember: (name, bytes) => this.#call({ method: 'remember', name, bytes }),
+    recall: (once) => this.#call({ method: 'recall', once }),
+    remember: (once, outcome) => this.#call({ method: 'remember', once, outcome }),
   };
   readonly #port: MessagePort;
   readonly #waiting = new Map<number, (answer: Answer) => void>();

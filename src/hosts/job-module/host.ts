@@ -89,8 +89,8 @@ export class ProgramHost {
     const { backend } = this.#host;
     if (call.method === 'upload') return backend.upload(call.key, call.bytes);
     if (call.method === 'download') return backend.download(call.key);
-    if (call.method === 'recall') return backend.memory?.recall(call.name);
-    if (call.method === 'remember') return backend.memory?.remember(call.name, call.bytes);
+    if (call.method === 'recall') return backend.memory?.recall(call.once);
+    if (call.method === 'remember') return backend.memory?.remember(call.once, call.outcome);
     const onEvent = (event: JobEvent): void => this.announce(event);
     return backend.ask(call.request, { ...this.#options, signal, onEvent });
   }

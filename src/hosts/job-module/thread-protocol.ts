@@ -1,3 +1,4 @@
+import type { OnceCall, OnceOutcome } from '../../backends/backend.ts';
 import type { ErrorReport } from '../../base/support/errors.ts';
 import type { SparkOptions } from '../../protocol/options.ts';
 import type { DriverRequest } from '../../protocol/plan/driver-protocol.ts';
@@ -31,8 +32,8 @@ export interface ProgramSetup extends ProgramRun {
 export type BackendCall =
   | { readonly method: 'upload'; readonly key: string; readonly bytes: Uint8Array }
   | { readonly method: 'download'; readonly key: string }
-  | { readonly method: 'recall'; readonly name: string }
-  | { readonly method: 'remember'; readonly name: string; readonly bytes: Uint8Array }
+  | { readonly method: 'recall'; readonly once: OnceCall }
+  | { readonly method: 'remember'; readonly once: OnceCall; readonly outcome: OnceOutcome }
   | { readonly method: 'ask'; readonly request: DriverRequest };
 
 export type FromProgram =

@@ -5,7 +5,7 @@ import type { Job } from './job.ts';
 import type { TaskFailure } from './task.ts';
 
 /** Changes whenever a client and a deployed stack of different versions would disagree. */
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 
 /** All that an application asks of the driver. Requests and replies are plain JSON. */
 export interface DriverCalls {
@@ -14,8 +14,13 @@ export interface DriverCalls {
   list: { request: ListRequest; reply: readonly InputFile[] };
   /** Removes what one persisted RDD has stored. */
   unpersist: { request: { readonly rddId: number }; reply: null };
-  /** Removes all that the application has stored. */
-  clean: { request: unknown; reply: null };
+  /** Removes all that the application has stored, or else only the folder of its trial save. */
+  clean: { request: { readonly trialFolder?: Address }; reply: null };
+}
+
+/** The hidden folder in which `flashover doctor` tries a save. */
+export function trialFolderName(appId: string): string {
+  return `_flashover-doctor-${appId}`;
 }
 
 export type DriverCall = keyof DriverCalls;

@@ -124,6 +124,11 @@ export interface Code {
   /** A list of the methods that the program has put on JavaScript's own objects. */
   readonly builtinAdditions?: FunctionRef;
   readonly environment?: TaskEnvironment;
+  /**
+   * How many jobs of the application this one carries on. Each numbers its stages and snapshots
+   * from 0 again, so what is stored or kept under such a number belongs to one generation.
+   */
+  readonly generation?: number;
 }
 
 /** A snapshot whose roots are statements, each as a function, in the order that they ran. */

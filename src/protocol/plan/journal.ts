@@ -1,6 +1,6 @@
 import type { Address } from '../../base/store/storage.ts';
 import type { Cost } from './metrics.ts';
-import type { TaskSuccess } from './task.ts';
+import type { CachedPartition, TaskSuccess } from './task.ts';
 
 /**
  * The scheduler's log of what one job has done, from which another driver can carry it on. A local
@@ -13,6 +13,8 @@ export interface Journal {
   readonly past: readonly JournalEntry[];
   /** What the job has cost under earlier drivers, if one has begun it. */
   readonly spent?: Cost;
+  /** Present if another job may carry this one on, should it fail. */
+  readonly stash?: Stash;
   append(entry: JournalEntry): void;
   /** Makes the entries so far durable. It rejects if the job has passed to another driver. */
   commit(): Promise<void>;
@@ -21,6 +23,13 @@ export interface Journal {
    * the store.
    */
   assertOwner(): Promise<void>;
+}
+
+/** Keeps the staged files of a failed save's finished tasks, for a job that carries it on. */
+export interface Stash {
+  keep(folder: Address, tasks: readonly FinishedTask[]): Promise<void>;
+  /** Stages again whichever of the tasks' files it has. */
+  restore(folder: Address, tasks: readonly FinishedTask[]): Promise<void>;
 }
 
 /** The abort reason of a job that is not cancelled, but that another driver will carry on. */
@@ -33,8 +42,10 @@ export class HandOver extends Error {
 export type JournalEntry =
   | FinishedTask
   | HandedOverAttempt
-  /** A save has reached a phase, which stored journals call its `step`. */
-  | { readonly kind: 'output'; readonly step: OutputPhase }
+  /** Persisted partitions that an earlier job has stored. */
+  | { readonly kind: 'cached'; readonly cached: readonly CachedPartition[] }
+  /** A save has reached a phase, which stored journals call its `step`. One that shares its folder names its claim. */
+  | { readonly kind: 'output'; readonly step: OutputPhase; readonly claim?: string }
   | { readonly kind: 'failed'; readonly stageId: number; readonly partition: number }
   | { readonly kind: 'lost'; readonly address: Address };
 

@@ -38,6 +38,10 @@ export interface TaskMetrics extends TaskCounters {
   readonly coldStart: boolean;
   /** The task's requests to the store, by kind. */
   readonly requests: StoreRequests;
+  /** On AWS, for the first task of a function's process: how long that process took to start. */
+  readonly startUpMs?: number;
+  /** On AWS, how many requests S3 has answered with `SlowDown`, if any. */
+  readonly slowDowns?: number;
 }
 
 /** What AWS charges for. */
@@ -48,7 +52,17 @@ export interface Usage {
   readonly invokes: number;
   /** Requests to the store, in the kinds that S3 prices. */
   readonly requests: StoreRequests;
+  /** Requests to API Gateway, if there were any. */
+  readonly apiRequests?: number;
+  /** The bytes to and from S3 that AWS charges for moving, if there were any. */
+  readonly transfer?: Transfer;
 }
+
+/**
+ * Bytes that went between Regions, and through NAT. A byte may have done both.
+ * @inline
+ */
+export type Transfer = Readonly<Record<'crossRegionBytes' | 'natBytes', number>>;
 
 /** What some jobs have used and cost on AWS. For a local run, it is an estimate. */
 export interface Cost extends Usage {

@@ -4,7 +4,7 @@ import type { ErrorReport } from '../../base/support/errors.ts';
 import type { JobEvent } from './events.ts';
 import type { Code, Partitioning } from './job.ts';
 import type { Journal } from './journal.ts';
-import type { TaskMetrics } from './metrics.ts';
+import type { TaskMetrics, Usage } from './metrics.ts';
 import type { CachedCopy, Pipeline } from './pipeline.ts';
 
 /** One attempt at one partition of a stage: all that a worker needs, as plain JSON. */
@@ -49,7 +49,11 @@ export interface Move {
 }
 
 /** An attempt ends in exactly one of these ways. */
-export type TaskOutcome = (TaskSuccess | TaskFailure) & { readonly metrics?: TaskMetrics };
+export type TaskOutcome = (TaskSuccess | TaskFailure) & {
+  readonly metrics?: TaskMetrics;
+  /** What AWS charges for the invoke, as the task function has measured it. */
+  readonly billed?: Usage;
+};
 
 export interface TaskSuccess {
   readonly status: 'succeeded';

@@ -18,21 +18,30 @@ export function takingJobModule(command: Command): Command {
 
 /** Gives a command the options in `JobFlags`, except `--master`. */
 export function runningJobs(command: Command): Command {
-  return command
-    .option('-q, --quiet', 'show no progress')
+  return withinLimits(command)
     .option(
       '--env <name[=value]>',
       "a variable for the tasks; without a value, this shell's",
       withVariable,
     )
-    .option('--max-cost-usd <dollars>', 'fail once the job has cost this much', positiveNumber)
-    .option('--max-concurrency <tasks>', 'the most tasks to run at once', positiveInteger)
-    .option('--max-task-attempts <n>', 'how often a task may fail (default: 4)', positiveInteger)
     .option(
       '--default-parallelism <n>',
       'the partition count where none is given',
       positiveInteger,
     );
+}
+
+/** Gives a command those of the options that change no result. */
+export function withinLimits(command: Command): Command {
+  return command
+    .option('-q, --quiet', 'show no progress')
+    .option('--max-cost-usd <dollars>', 'fail once the job has cost this much', positiveNumber)
+    .option('--max-concurrency <tasks>', 'the most tasks to run at once', positiveInteger)
+    .option('--max-task-attempts <n>', 'how often a task may fail (default: 4)', positiveInteger);
+}
+
+export function detachOption(): Option {
+  return new Option('-d, --detach', "print the job's id, and do not wait for it");
 }
 
 /** The end of a command's help. Each example is what follows the word `flashover`. */
@@ -53,13 +62,17 @@ export function stackOption(): Option {
     .default('aws://Flashover');
 }
 
-/** The AWS SDK is loaded only here, so that the other commands start quickly. */
-export async function connectToStack(master: string): Promise<StackClient> {
+export function checkIsStack(master: string): void {
   if (master.startsWith('local')) {
     throw new UsageError(
       `This command needs a deployed stack, and ${master} is none. Pass --master aws://<stack name>.`,
     );
   }
+}
+
+/** The AWS SDK is loaded only here, so that the other commands start quickly. */
+export async function connectToStack(master: string): Promise<StackClient> {
+  checkIsStack(master);
   const { StackClient } = await import('../../backends/aws/client/stack-client.ts');
   return StackClient.connect(master);
 }

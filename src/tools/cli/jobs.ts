@@ -3,7 +3,16 @@ import { Command } from 'commander';
 import { hasEnded, type JobStatus } from '../../backends/aws/wire/http.ts';
 import { reviveError } from '../../base/support/error-report.ts';
 import { CANCELLED, FAILED, NOT_ENDED } from './exit.ts';
-import { connectToStack, examples, positiveInteger, stackOption } from './flags.ts';
+import {
+  connectToStack,
+  detachOption,
+  examples,
+  type JobFlags,
+  positiveInteger,
+  stackOption,
+  withinLimits,
+} from './flags.ts';
+import { type FollowFlags, followStarted } from './follow.ts';
 import { describeError, printingOutput, printJsonResult } from './output.ts';
 import { describeJobs, describeStatus } from './reports.ts';
 
@@ -67,6 +76,22 @@ export const resultCommand = aboutJob(
     const status = await stack.status(id);
     if (status.state === 'succeeded') printJsonResult(await stack.resultJson(status), json);
     reportUnlessSucceeded(status);
+  });
+
+export const retryCommand = withinLimits(
+  aboutJob(
+    'retry',
+    'carry on a failed or cancelled job, and run only the tasks that had not finished',
+  ),
+)
+  .addOption(detachOption())
+  .option('--json', 'print the result as JSON on a terminal too')
+  .addHelpText('after', examples('retry "$id"', 'retry "$id" --max-cost-usd 20 --detach'))
+  .action(async (id: string, flags: FollowFlags & JobFlags) => {
+    const { maxCostUsd, maxConcurrency, maxTaskAttempts } = flags;
+    const stack = await connectToStack(flags.master);
+    const options = { maxCostUsd, maxConcurrency, maxTaskAttempts };
+    await followStarted(stack, await stack.retry(id, options), flags);
   });
 
 export const cancelCommand = aboutJob('cancel', 'stop a job and its tasks')

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { errorCode } from '../../base/support/error-report.ts';
+import { doctorCommand } from './doctor.ts';
 import { FAILED, MISUSED } from './exit.ts';
 import { examples } from './flags.ts';
 import {
@@ -8,6 +9,7 @@ import {
   jobsCommand,
   logsCommand,
   resultCommand,
+  retryCommand,
   statusCommand,
   waitCommand,
 } from './jobs.ts';
@@ -26,8 +28,10 @@ const COMMANDS = [
   logsCommand,
   waitCommand,
   resultCommand,
+  retryCommand,
   cancelCommand,
   uiCommand,
+  doctorCommand,
 ];
 
 const MORE_HELP = `${examples(

@@ -1,14 +1,32 @@
 import type { JobStatus, JobSummary } from '../../backends/aws/wire/http.ts';
-import type { Cost } from '../../protocol/plan/metrics.ts';
+import { transferUsd } from '../../protocol/metrics/cost.ts';
+import type { Cost, Transfer } from '../../protocol/plan/metrics.ts';
 import { printable, printableLines } from '../../base/support/printable.ts';
-import { formatUsd } from '../../base/support/quantities.ts';
+import { counted, formatBytes, formatUsd } from '../../base/support/quantities.ts';
+import type { Measurement } from '../doctor/measurements.ts';
 
 type Row = readonly (string | number)[];
 
-export function describeCost({ usd, gbSeconds, invokes, requests }: Cost): string {
+export function describeCost(cost: Cost): string {
+  const { usd, gbSeconds, invokes, requests, apiRequests } = cost;
   const s3 = Object.entries(requests).map(([kind, count]) => `${count} ${kind.toUpperCase()}`);
   const lambda = `${gbSeconds.toFixed(2)} GB-seconds, ${invokes} invokes`;
-  return `${formatUsd(usd)} (Lambda: ${lambda}; S3: ${s3.join(', ')})`;
+  const api = apiRequests ? `; API: ${counted(apiRequests, 'request')}` : '';
+  return `${formatUsd(usd)} (Lambda: ${lambda}; S3: ${s3.join(', ')}${api})`;
+}
+
+/** The part of the cost that is for moving data, which has a line of its own. */
+export function describeTransfer(transfer: Transfer): string {
+  const ways = { 'between Regions': transfer.crossRegionBytes, 'through NAT': transfer.natBytes };
+  const moved = Object.entries(ways).flatMap(([way, bytes]) =>
+    bytes > 0 ? `${formatBytes(bytes)} ${way}` : [],
+  );
+  return `${formatUsd(transferUsd(transfer))} of that (${moved.join(', ')})`;
+}
+
+export function printCost(label: string, cost: Cost): void {
+  console.error(`${label}: ${describeCost(cost)}`);
+  if (cost.transfer) console.error(`Transfer: ${describeTransfer(cost.transfer)}`);
 }
 
 export function describeJobs(jobs: readonly JobSummary[]): string {
@@ -38,6 +56,9 @@ export function describeStatus(status: JobStatus): string {
     ]);
   }
   if (cost) facts.push(['Cost', describeCost(cost)]);
+  if (cost?.transfer) facts.push(['Transfer', describeTransfer(cost.transfer)]);
+  if (status.resumes) facts.push(['Carries on', status.resumes]);
+  if (status.resumedBy) facts.push(['Carried on by', status.resumedBy]);
   const progress = stages
     .toSorted((a, b) => a.stageId - b.stageId)
     .map((one) => [one.stageId, `${one.succeeded}/${one.tasks}`, one.running, one.failedAttempts]);
@@ -46,6 +67,17 @@ export function describeStatus(status: JobStatus): string {
     ...(progress.length > 0 ? [table([['STAGE', 'DONE', 'RUNNING', 'FAILED'], ...progress])] : []),
     ...(error ? [printableLines(`${error.name}: ${error.message}`)] : []),
   ].join('\n\n');
+}
+
+export function describeMeasurements(measurements: readonly Measurement[]): string {
+  return table([
+    ['', 'MEASURED', 'OUR MODEL'],
+    ...measurements.map(({ what, unit, measured, modelled }) => [
+      what,
+      measured === null ? 'none seen' : `${measured} ${unit}`,
+      `${modelled} ${unit}`,
+    ]),
+  ]);
 }
 
 function timeTaken({ startedAt, endedAt }: JobSummary): string {

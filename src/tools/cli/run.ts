@@ -3,7 +3,7 @@ import { SparkContext } from '../../client/rdd/spark-context.ts';
 import { stopOnFaults } from './exit.ts';
 import { examples, masterOption, takingJobModule, type JobFlags } from './flags.ts';
 import { printResult } from './output.ts';
-import { describeCost } from './reports.ts';
+import { printCost } from './reports.ts';
 
 interface RunFlags extends JobFlags {
   readonly cost?: boolean;
@@ -39,7 +39,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   } finally {
     await sc.stop();
     if (reportsCost && sc.cost.invokes > 0) {
-      console.error(`${sc.isLocal ? 'Estimated cost on AWS' : 'Cost'}: ${describeCost(sc.cost)}`);
+      printCost(sc.isLocal ? 'Estimated cost on AWS' : 'Cost', sc.cost);
     }
   }
 }

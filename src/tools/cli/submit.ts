@@ -1,34 +1,40 @@
 import { basename } from 'node:path';
 import { Command } from 'commander';
-import type { JobEvent } from '../../protocol/plan/events.ts';
 import { lazyDepot } from '../../protocol/plan/packages.ts';
-import { ProgressDisplay } from '../../client/progress/progress-display.ts';
-import { exitCodeFor } from './exit.ts';
-import { connectToStack, examples, stackOption, takingJobModule, type JobFlags } from './flags.ts';
-import { printingOutput, printJsonResult } from './output.ts';
-import { describeCost } from './reports.ts';
+import {
+  connectToStack,
+  detachOption,
+  examples,
+  stackOption,
+  takingJobModule,
+  type JobFlags,
+} from './flags.ts';
+import { type FollowFlags, followStarted } from './follow.ts';
 
-interface SubmitFlags extends JobFlags {
-  readonly master: string;
-  readonly detach?: boolean;
-  readonly json?: boolean;
+interface SubmitFlags extends Omit<JobFlags, 'master'>, FollowFlags {
+  readonly resume?: string;
 }
 
 export const submitCommand = takingJobModule(new Command('submit'))
   .description('run a job module wholly on a deployed stack, and print what it returns')
   .addOption(stackOption())
-  .option('-d, --detach', "print the job's id, and do not wait for it")
+  .addOption(detachOption())
+  .option(
+    '--resume <id>',
+    'carry on a failed or cancelled job, and reuse the stages that are unchanged',
+  )
   .addHelpText(
     'after',
     examples(
       'submit page-rank.ts s3://my-data/links.txt 10',
       'submit nightly.ts --detach --max-cost-usd 5',
+      'submit nightly.ts --resume "$id"',
     ),
   )
   .action(submit);
 
 async function submit(path: string, args: string[], flags: SubmitFlags): Promise<void> {
-  const { master, detach, json, quiet, env, ...options } = flags;
+  const { master, detach, json, quiet, env, resume, ...options } = flags;
   const { bundleJobModule } = await import('../../hosts/job-module/bundle.ts');
   // A module that does not compile is reported without a stack, so we connect only when we must.
   let connection: ReturnType<typeof connectToStack> | undefined;
@@ -39,19 +45,9 @@ async function submit(path: string, args: string[], flags: SubmitFlags): Promise
     lazyDepot(async () => (await connected()).depot),
   );
   const stack = await connected();
-  const id = await stack.submit(program, { name: basename(path), args, options, env });
-  if (detach) return console.log(json ? JSON.stringify({ id }) : id);
-
-  process.once('SIGINT', () => {
-    console.error(`\nThe job runs on. To stop it: flashover cancel ${id} --master ${master}`);
-    process.exit(exitCodeFor('SIGINT'));
-  });
-  if (!quiet) console.error(`Submitted job ${id}. It runs on if you leave.`);
-  const display = quiet ? undefined : new ProgressDisplay({ isEstimate: false });
-  const onEvent = (event: JobEvent): void => display?.note(event);
-  const status = await stack
-    .follow(id, { ...printingOutput, onEvent })
-    .finally(() => display?.close());
-  if (status.cost && !quiet) console.error(`Cost: ${describeCost(status.cost)}`);
-  printJsonResult(await stack.resultJson(status), json);
+  const submission = { name: basename(path), args, options, env };
+  const id = await (resume === undefined
+    ? stack.submit(program, submission)
+    : stack.resume(resume, program, { ...submission, args: args.length > 0 ? args : undefined }));
+  await followStarted(stack, id, { master, detach, json, quiet });
 }

@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { webHdfsFileSystems } from '../../../src/base/store/hdfs/webhdfs-store.ts';
+import { serve } from '../../hosts/lambda/http-server.ts';
 import { ownContext } from '../../support/context.ts';
 import { hdfsBehaviour } from './hdfs-behaviour.ts';
 import { startWebHdfsServer } from './webhdfs-server.ts';
@@ -35,4 +37,15 @@ test('a name node must be named, and named rightly', () => {
   expect(() => ownContext({ webHdfsUrl: 'namenode' }).textFile('hdfs:///a')).toThrow(
     'webHdfsUrl must be',
   );
+});
+
+test.each([
+  ['MKDIRS', (store) => store.move('a', 'folder/b'), 'declined to make'],
+  ['DELETE', (store) => store.remove('a'), 'declined to remove'],
+])('a %s that answers false has failed', async (_, act, message) => {
+  const { endpoint } = await serve(({ method }, response) =>
+    response.end(method === 'GET' ? '{"FileStatus":{"type":"FILE"}}' : '{"boolean":false}'),
+  );
+  const store = await webHdfsFileSystems.webhdfs(new URL(endpoint).host);
+  await expect(act(store)).rejects.toThrow(message);
 });

@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createApi } from '../../../src/hosts/lambda/api/api.ts';
 import { PROTOCOL_VERSION } from '../../../src/protocol/plan/driver-protocol.ts';
 import { paths, validation } from './openapi.ts';
@@ -52,14 +52,21 @@ test('a job goes from queued to its result and log', async () => {
 });
 
 test('a large result comes by a redirect, which the log never shows', async () => {
+  vi.stubEnv('AWS_LAMBDA_FUNCTION_NAME', 'api');
+  const log = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
+  onTestFinished(() => void (log.mockRestore(), vi.stubEnv('AWS_LAMBDA_FUNCTION_NAME', undefined)));
   const result = ['x'.repeat(100_000)];
-  const { call, submit, deliver, events, log } = startService(async () => result);
+  const { call, submit, deliver, events } = startService(async () => result);
   const id = await submit();
   await deliver(events[0]);
   const { status, headers } = await call('GET', `jobs/${id}/result`);
   expect(status).toBe(303);
   expect(await (await fetch(headers.location)).json()).toEqual(result);
   expect(JSON.parse(log.mock.lastCall[0])).toEqual({
+    time: expect.any(String),
+    level: 'info',
+    message: 'A request has been answered',
+    job: id,
     method: 'GET',
     path: `/jobs/${id}/result`,
     status: 303,

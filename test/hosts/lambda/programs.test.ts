@@ -2,27 +2,19 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { programRunner } from '../../../src/hosts/lambda/driver/program-runner.ts';
-import { LocalBackend } from '../../../src/backends/local/local-backend.ts';
 import { bundleJobModule } from '../../../src/hosts/job-module/bundle.ts';
-import { project, root } from '../../support/command.ts';
-import { startService, store } from './service.ts';
-
-const runnerOf = (read) =>
-  programRunner({
-    master: 'aws://Test',
-    driverMemoryMb: 256,
-    threadPath: join(root, 'dist/program-thread.js'),
-    read,
-    secrets: async () => ({ PASSWORD: 'made-up-password' }),
-    connect: (appId) => new LocalBackend({ appId, workers: 1 }),
-  });
+import { project } from '../../support/command.ts';
+import { startService } from './service.ts';
+import { runnerOf } from './whole-stack.ts';
 
 /** Submits a job. With `files`, the stack has their `job.ts` as a named job. */
 async function start(body, files?) {
-  const read = ({ key }) =>
-    key ? store.get(key) : bundleJobModule(join(project(files), 'job.ts'));
-  const service = startService(undefined, { runProgram: runnerOf(read), jobNames: ['job'] });
+  const deployed = () => bundleJobModule(join(project(files), 'job.ts'));
+  const service = startService(undefined, {
+    isRealTime: true,
+    runProgram: runnerOf({ deployed }),
+    jobNames: ['job'],
+  });
   const submitted = await service.call('POST', 'jobs', body);
   expect(submitted.body).toEqual({ id: expect.any(String) });
   const { id } = submitted.body;
@@ -113,6 +105,16 @@ test('a sample with no seed differs from job to job', async () => {
   expect(one.result).not.toEqual(other.result);
 });
 
+/** Has a driver hand over once its program has printed `waiting`. */
+const handingOver = (run) => (order, session) => {
+  const { onPrint } = session.options;
+  session.options.onPrint = (printed) => {
+    onPrint(printed);
+    if (printed.text === 'waiting\n') session.handOver();
+  };
+  return run(order, session);
+};
+
 /** Runs a job module whose first driver hands over while the program waits at `HAND_OVER`. */
 async function resumed(body) {
   const flag = join(project({}), 'resumed');
@@ -122,16 +124,11 @@ async function resumed(body) {
       const isResumed = existsSync(${JSON.stringify(flag)});
       ${body.replace('HAND_OVER', "console.log('waiting'); if (!isResumed) for (;;);")}
     }`;
-  const run = runnerOf(({ key }) => store.get(key));
-  function runProgram(order, session) {
-    const { onPrint } = session.options;
-    session.options.onPrint = (printed) => {
-      onPrint(printed);
-      if (printed.text === 'waiting\n') session.handOver();
-    };
-    return run(order, session);
-  }
-  const { call, deliver, events, status } = startService(undefined, { runProgram });
+  const runProgram = handingOver(runnerOf());
+  const { call, deliver, events, status } = startService(undefined, {
+    isRealTime: true,
+    runProgram,
+  });
   const { id } = (await call('POST', 'jobs', { source })).body;
   await deliver(events[0]);
   writeFileSync(flag, '');
@@ -169,6 +166,27 @@ test('startedAt and once give a resumed program what they gave the first time', 
     HAND_OVER
     return [[drawn[0], +time].join(), drawn[1], failure, await sc.once(() => isResumed)];`);
   expect(result).toEqual([log.split('\n')[0], false, 'RangeError: resumed: false', true]);
+});
+
+test('a named job keeps the code that it began with through a deploy', async () => {
+  let edition = 1;
+  const source = () =>
+    `export default () => { if (!process.getBuiltinModule('fs').existsSync(${JSON.stringify(flag)})) { console.log('waiting'); for (;;); } return ${edition}; }`;
+  const flag = join(project({}), 'resumed');
+  const run = runnerOf({
+    deployed: () => bundleJobModule(join(project({ 'job.ts': source() }), 'job.ts')),
+  });
+  const { call, deliver, events, status } = startService(undefined, {
+    isRealTime: true,
+    runProgram: handingOver(run),
+    jobNames: ['job'],
+  });
+  const { id } = (await call('POST', 'jobs', { job: 'job' })).body;
+  await deliver(events[0]);
+  edition = 2;
+  writeFileSync(flag, '');
+  await deliver(events[1]);
+  expect((await status(id)).result).toBe(1);
 });
 
 test.each([
@@ -215,7 +233,7 @@ test('cancelling ends an endless program', async () => {
   const { id, call, ending, log } = await start({ source });
   await vi.waitFor(async () => expect(await log()).toHaveLength(1), { timeout: 60_000 });
   await call('DELETE', `jobs/${id}`);
-  expect(await ending).toMatchObject({ state: 'cancelled', cost: { invokes: 1 } });
+  expect(await ending).toMatchObject({ state: 'cancelled', cost: { invokes: 2 } });
 });
 
 test("maxCostUsd counts the driver's own time, and cannot be caught", async () => {

@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { onTestFinished, vi } from 'vitest';
 import { apiFunction } from '../../../src/hosts/lambda/api/api-function.ts';
 import { presigner } from '../../../src/hosts/lambda/api/presign.ts';
 import { driverFunction } from '../../../src/hosts/lambda/driver/driver-function.ts';
@@ -10,7 +9,7 @@ import { startS3Server } from '../../base/store/s3-server.ts';
 import { MemoryDocuments } from './memory-documents.ts';
 import { expectDocumented } from './openapi.ts';
 
-const { client, bucket } = await startS3Server();
+export const { client, bucket } = await startS3Server();
 export const store = new S3Store(client, bucket);
 
 export const planOf = (value = { call: 'run', job: { stageId: 0 } }) => ({
@@ -27,17 +26,16 @@ export async function runUntilAborted(_appId, _request, { signal }) {
 
 /**
  * The api and driver functions in this process, with `handle` in the engine's place. A job's event
- * waits in `events` for `deliver`, unless `automatic` is set.
+ * waits in `events` for `deliver`, unless `automatic` is set. A job that may take more than a few
+ * seconds needs `isRealTime`, since its lease is never renewed while `clock` stands still.
  */
 export function startService(
   handle,
-  { automatic = false, runProgram, jobNames = [], announce } = {},
+  { automatic = false, runProgram, jobNames = [], announce, isRealTime = false } = {},
 ) {
-  const log = vi.spyOn(console, 'log').mockImplementation(() => {});
-  onTestFinished(() => log.mockRestore());
   const clock = { now: Date.now(), remaining: 900_000 };
   const documents = new MemoryDocuments();
-  const registry = new JobRegistry(documents, () => clock.now, announce);
+  const registry = new JobRegistry(documents, isRealTime ? Date.now : () => clock.now, announce);
   const deliver = (event) => driver(event, { getRemainingTimeInMillis: () => clock.remaining });
   const events = [];
   const drivers = {
@@ -49,7 +47,7 @@ export function startService(
   };
   const driver = driverFunction({ store, registry, drivers, handle, runProgram });
   const presign = presigner(client, bucket);
-  const api = apiFunction({ store, registry, drivers, presign, jobNames });
+  const api = apiFunction({ store, registry, drivers, presign, jobNames, taskDiskMb: 512 });
 
   /** Calls the api function as API Gateway does. */
   function proxy(httpMethod, route, body, headers) {
@@ -88,6 +86,5 @@ export function startService(
     drivers,
     documents,
     clock,
-    log,
   };
 }

@@ -57,7 +57,6 @@ test('a job whose state machine has stopped looking is cancelled', async () => {
 });
 
 test("an announcement that fails is made on Lambda's retry", async () => {
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
   const announce = vi.fn().mockRejectedValue(new Error('EventBridge is down'));
   const { start, events, deliver, status } = stack(undefined, announce);
   const { id } = await start();
@@ -66,7 +65,6 @@ test("an announcement that fails is made on Lambda's retry", async () => {
   announce.mockReset();
   for (let i = 0; i < 2; i++) await deliver(events[0]);
   expect(announce).toHaveBeenCalledOnce();
-  warn.mockRestore();
 });
 
 test.each([

@@ -1,6 +1,8 @@
 import type { SignatureV4 } from '@smithy/signature-v4';
 import { BackendError } from '../../../base/support/errors.ts';
-import type { Problem } from '../wire/http.ts';
+import { costOf } from '../../../protocol/metrics/cost.ts';
+import type { Usage } from '../../../protocol/plan/metrics.ts';
+import { type Problem, USAGE_HEADER } from '../wire/http.ts';
 import { parseJson } from '../wire/inline-or-stored.ts';
 import type { ApiAccess } from './find-api.ts';
 import { MANY_RETRIES, persistentFetch, type HttpAnswer } from './persistent-fetch.ts';
@@ -16,6 +18,8 @@ export interface CallOptions {
   readonly body?: unknown;
   readonly headers?: Readonly<Record<string, string>>;
   readonly signal?: AbortSignal;
+  /** Whether the call starts a job, whose own cost includes it. */
+  readonly startsJob?: boolean;
 }
 
 /** Makes signed JSON calls to the REST API. Each may be sent more than once. */
@@ -23,6 +27,7 @@ export class ApiClient {
   readonly #url: URL;
   readonly #signer: SignatureV4;
   #hasBeenAccepted = false;
+  #usage = costOf([]);
 
   constructor({ url, signer }: ApiAccess) {
     this.#url = url;
@@ -32,6 +37,15 @@ export class ApiClient {
   /** Whether any call has succeeded. */
   get hasBeenAccepted(): boolean {
     return this.#hasBeenAccepted;
+  }
+
+  /** What this client's calls have used, apart from the jobs that they have started. */
+  get usage(): Usage {
+    return this.#usage;
+  }
+
+  charge(usage: Partial<Usage>): void {
+    this.#usage = costOf([this.#usage, usage]);
   }
 
   async call<T>(method: string, route: string, options?: CallOptions): Promise<T> {
@@ -46,6 +60,8 @@ export class ApiClient {
       retries: this.#hasBeenAccepted ? MANY_RETRIES : FIRST_CONTACT_RETRIES,
       signal: options.signal,
     });
+    const usage = answer.headers.get(USAGE_HEADER);
+    if (usage && !options.startsJob) this.charge(JSON.parse(usage) as Usage);
     const json = jsonOf(answer);
     if (json === undefined) throw this.#refusal(answer, {});
     if (answer.status === 303) return String(await getPresigned((json as { url: string }).url));

@@ -18,14 +18,18 @@ export function checkMaster(master: string): void {
   throw new UsageError(`"${master}" is not a master: write aws://<stack name>, or the API's URL.`);
 }
 
+export function regionInUrl(master: string): string | undefined {
+  checkMaster(master);
+  return API_HOST.exec(new URL(master).hostname)?.groups?.region;
+}
+
 export async function findApi(master: string): Promise<ApiAccess> {
   // The SDK warns that its later releases will drop this Node version, which our users cannot act
   // on.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const stackName = STACK_MASTER.exec(master)?.[1];
-  const regionInUrl = API_HOST.exec(new URL(master).hostname)?.groups?.region;
   const client = new CloudFormationClient({
-    ...(regionInUrl && { region: regionInUrl }),
+    region: regionInUrl(master),
     requestHandler: { connectionTimeout: 10_000, socketTimeout: 20_000 },
   });
   try {

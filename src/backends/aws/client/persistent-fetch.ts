@@ -8,6 +8,7 @@ export class UnreachableError extends BackendError {}
 
 export interface HttpAnswer {
   readonly status: number;
+  readonly headers: Headers;
   readonly body: Buffer;
 }
 
@@ -43,7 +44,8 @@ export async function persistentFetch(
       request = await prepare();
       // A redirect is not followed, since it would carry the session token along.
       const response = await fetch(url, { ...request, redirect: 'manual', signal });
-      const answer = { status: response.status, body: Buffer.from(await response.arrayBuffer()) };
+      const { status, headers } = response;
+      const answer = { status, headers, body: Buffer.from(await response.arrayBuffer()) };
       const isBusy = answer.status === 429 || answer.status >= 500;
       const mayBeThrottled = answer.status === 500 && retries >= MANY_RETRIES;
       if (!isBusy || failures >= (mayBeThrottled ? THROTTLED_RETRIES : MANY_RETRIES)) return answer;

@@ -1,12 +1,15 @@
+import { NO_REQUESTS } from '../../../protocol/metrics/cost.ts';
 import { PROTOCOL_VERSION } from '../../../protocol/plan/driver-protocol.ts';
 import type { ByteRange } from '../../../base/store/object-store.ts';
 import { BackendError } from '../../../base/support/errors.ts';
+import type { Usage } from '../../../protocol/plan/metrics.ts';
 import { MANY_RETRIES, persistentFetch } from './persistent-fetch.ts';
 
 export const PRIVATE_ROUTES = `private/v${PROTOCOL_VERSION}`;
 
 interface Caller {
   call<T>(method: string, route: string, options: { body: unknown }): Promise<T>;
+  charge(usage: Partial<Usage>): void;
 }
 
 export async function presignedUrl(
@@ -16,6 +19,7 @@ export async function presignedUrl(
   key: string,
 ): Promise<string> {
   const body = { appId, key };
+  api.charge({ requests: { ...NO_REQUESTS, [route === 'uploads' ? 'put' : 'get']: 1 } });
   return (await api.call<{ url: string }>('POST', `${PRIVATE_ROUTES}/${route}`, { body })).url;
 }
 

@@ -24,7 +24,9 @@ export async function runRemoteJob<T>(
 ): Promise<T> {
   const { signal } = options;
   // After an abort the submission gets time to finish, because we need the job's id to cancel it.
-  const id = await withGrace(signal, CANCEL_TIMEOUT_MS, (late) => startJob(api, body, late));
+  const id = await withGrace(signal, CANCEL_TIMEOUT_MS, (late) =>
+    startJob(api, 'jobs', body, late),
+  );
   try {
     return JSON.parse(await resultJson(api, await followJob(api, id, options), signal)) as T;
   } catch (error) {
@@ -40,11 +42,13 @@ export async function runRemoteJob<T>(
  */
 export async function startJob(
   api: ApiClient,
+  route: string,
   body: object,
   signal?: AbortSignal,
 ): Promise<string> {
   const headers = { 'idempotency-key': randomUUID() };
-  return (await api.call<{ id: string }>('POST', 'jobs', { body, headers, signal })).id;
+  return (await api.call<{ id: string }>('POST', route, { body, headers, signal, startsJob: true }))
+    .id;
 }
 
 /** Polls until the job has ended, passing on its events and what it prints. */

@@ -1,9 +1,12 @@
+import { randomUUID } from 'node:crypto';
 import { PROTOCOL_VERSION } from '../../../protocol/plan/driver-protocol.ts';
+import type { Usage } from '../../../protocol/plan/metrics.ts';
 import type { RunOptions } from '../../../protocol/plan/task.ts';
-import { appFolder, newApplicationId } from '../../../base/store/layout.ts';
+import { newApplicationId } from '../../../base/store/layout.ts';
 import { pause } from '../../../base/support/abort.ts';
 import type { ProgramOrder } from '../wire/events.ts';
 import { hasEnded, type JobPage, type JobStatus } from '../wire/http.ts';
+import { programKeyOf } from '../wire/keys.ts';
 import { ApiClient } from './api-client.ts';
 import { checkMaster, findApi } from './find-api.ts';
 import { packageDepot } from './package-depot.ts';
@@ -12,7 +15,8 @@ import { followJob, passOnLog, resultJson, startJob } from './remote-job.ts';
 
 const MAX_POLL_INTERVAL_MS = 5000;
 
-export interface ProgramSubmission extends Pick<ProgramOrder, 'args' | 'options'> {
+export interface ProgramSubmission extends Pick<ProgramOrder, 'options'> {
+  readonly args?: ProgramOrder['args'];
   readonly env?: ProgramOrder['options']['env'];
   readonly name: string;
 }
@@ -31,13 +35,28 @@ export class StackClient {
     return new StackClient(new ApiClient(await findApi(master)));
   }
 
+  /** What this client's own calls have used, as for following a job. */
+  get usage(): Usage {
+    return this.#api.usage;
+  }
+
   /** Uploads a bundled job module, starts it, and returns the new job's id. */
-  async submit(bundled: Uint8Array, submission: ProgramSubmission): Promise<string> {
+  submit(bundled: Uint8Array, submission: ProgramSubmission): Promise<string> {
     const appId = newApplicationId();
-    const key = `${appFolder('code', appId)}/program`;
-    await putPresigned(await presignedUrl(this.#api, 'uploads', appId, key), bundled);
-    const program = { version: PROTOCOL_VERSION, appId, key };
-    return startJob(this.#api, { ...submission, program });
+    return this.#start('jobs', { appId, key: programKeyOf(appId) }, bundled, submission);
+  }
+
+  /** As `submit`, for mended code that carries on a failed or cancelled job. */
+  async resume(id: string, bundled: Uint8Array, submission: ProgramSubmission): Promise<string> {
+    // The API refuses a job that has no application, and says why.
+    const { applicationId: appId = newApplicationId() } = await this.status(id);
+    const place = { appId, key: programKeyOf(appId, randomUUID()) };
+    return this.#start(`jobs/${asSegment(id)}/resume`, place, bundled, submission);
+  }
+
+  /** Starts a job that carries on a failed or cancelled one with the same code, and returns its id. */
+  retry(id: string, options: ProgramOrder['options']): Promise<string> {
+    return startJob(this.#api, `jobs/${asSegment(id)}/retry`, { options });
   }
 
   async list(count: number): Promise<JobPage['jobs']> {
@@ -88,6 +107,17 @@ export class StackClient {
   /** Throws the job's error, if it has no result. */
   resultJson(status: JobStatus): Promise<string> {
     return resultJson(this.#api, status);
+  }
+
+  async #start(
+    route: string,
+    { appId, key }: { readonly appId: string; readonly key: string },
+    bundled: Uint8Array,
+    submission: ProgramSubmission,
+  ): Promise<string> {
+    await putPresigned(await presignedUrl(this.#api, 'uploads', appId, key), bundled);
+    const program = { version: PROTOCOL_VERSION, appId, key };
+    return startJob(this.#api, route, { ...submission, program });
   }
 }
 

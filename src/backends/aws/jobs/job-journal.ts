@@ -1,7 +1,7 @@
 import type { ObjectStore } from '../../../base/store/object-store.ts';
 import { getOrCreate, indices } from '../../../base/support/collections.ts';
 import { mapConcurrently } from '../../../base/support/concurrency.ts';
-import { JOB_FOLDERS } from '../wire/keys.ts';
+import { journalFolder } from '../wire/keys.ts';
 import { parseJson } from '../wire/inline-or-stored.ts';
 import { RECORD_FORMAT, type JournalEnd } from './job-record.ts';
 
@@ -83,6 +83,6 @@ export class JobJournal {
   }
 
   #key(term: number, position: number): string {
-    return `${JOB_FOLDERS.journals}/${this.#jobId}/${term}-${position}`;
+    return `${journalFolder(this.#jobId)}/${term}-${position}`;
   }
 }

@@ -56,6 +56,8 @@ export interface JobRecord {
   readonly wantedUntil?: number;
   /** Set from the job's end until that has been announced. */
   readonly isUnannounced?: boolean;
+  /** When the job in `status.resumedBy` was given this one to carry on. */
+  readonly resumedAt?: number;
 }
 
 /** The committed journal: the first `length` chunks that the driver of this term wrote. */
@@ -77,10 +79,12 @@ export type FinalStatus = Pick<JobStatus, 'error' | 'result' | 'resultBytes'> & 
   readonly state: 'succeeded' | 'failed' | 'cancelled';
 };
 
-export function queued(id: string, name: string, now: number): JobRecord {
+export type JobOrigin = Pick<JobStatus, 'applicationId' | 'resumes'>;
+
+export function queued(id: string, name: string, now: number, origin?: JobOrigin): JobRecord {
   return {
     format: RECORD_FORMAT,
-    status: { id, name, state: 'queued', submittedAt: timestamp(now), logEnd: 0 },
+    status: { id, name, state: 'queued', ...origin, submittedAt: timestamp(now), logEnd: 0 },
     leaseEnd: now,
     terms: [],
   };
@@ -141,10 +145,24 @@ export function renewed(
   update: DriverUpdate | undefined,
   now: number,
 ): JobRecord {
-  if (now > (record.wantedUntil ?? Infinity)) return ended(record, { state: 'cancelled' }, now);
+  const isUnwanted = !hasEnded(record.status) && now > (record.wantedUntil ?? Infinity);
+  if (isUnwanted) return ended(record, { state: 'cancelled' }, now);
   const isNew = update && (update.logEnd !== record.status.logEnd || advances(record, update));
   if (!isNew && record.leaseEnd - now > 0.8 * LEASE_MS) return record;
   return { ...(update ? withUpdate(record, update, now) : record), leaseEnd: now + LEASE_MS };
+}
+
+/**
+ * Whether the job has been cancelled under this driver, and the driver may still clear up.
+ * It holds the lease meanwhile, and a job that carries this one on waits for that.
+ */
+export function isClearedUpBy(record: JobRecord, driverId: string, now: number): boolean {
+  const isOvertaken = record.status.resumedBy !== undefined && now > record.leaseEnd;
+  return record.status.state === 'cancelled' && record.driverId === driverId && !isOvertaken;
+}
+
+export function succeededBy(record: JobRecord, jobId: string, now: number): JobRecord {
+  return { ...record, status: { ...record.status, resumedBy: jobId }, resumedAt: now };
 }
 
 export function withUpdate(record: JobRecord, update: DriverUpdate, now: number): JobRecord {

@@ -2,6 +2,7 @@ import { baseName } from '../../../base/store/object-store.ts';
 import { mapConcurrently } from '../../../base/support/concurrency.ts';
 import { sha256 } from '../../../base/support/digest.ts';
 import { BackendError } from '../../../base/support/errors.ts';
+import { log } from '../../../base/support/log.ts';
 import { hasEnded, type JobStatus } from '../wire/http.ts';
 import { JOB_FOLDERS } from '../wire/keys.ts';
 import type { Documents } from './documents.ts';
@@ -13,6 +14,7 @@ import {
   RECORD_FORMAT,
   wantedFor,
   withTakeoverRequested,
+  type JobOrigin,
   type JobRecord,
 } from './job-record.ts';
 
@@ -56,10 +58,18 @@ export class JobRegistry {
   }
 
   /** Records a job as queued, unless it has a record already. */
-  async register(id: string, name: string, wantedForMs?: number): Promise<JobStatus> {
+  async register(
+    id: string,
+    name: string,
+    { wantedForMs, ...origin }: JobOrigin & { readonly wantedForMs?: number } = {},
+  ): Promise<JobStatus> {
     const now = this.#now();
-    const record = wantedFor(queued(id, name, now), wantedForMs, now);
+    const record = wantedFor(queued(id, name, now, origin), wantedForMs, now);
     return (await this.#createOrRead(recordKey(id), record)).status;
+  }
+
+  async read(id: string): Promise<JobRecord | undefined> {
+    return (await this.#read<JobRecord>(recordKey(id)))?.value;
   }
 
   async status(id: string): Promise<JobStatus | undefined> {
@@ -82,7 +92,9 @@ export class JobRegistry {
       return next;
     });
     if (isNeeded)
-      await startDriver().catch((error) => console.warn(`No driver came: ${String(error)}`));
+      await startDriver().catch((error) =>
+        log('warn', 'No driver came', { job: id, error: String(error) }),
+      );
     return record;
   }
 
@@ -128,7 +140,7 @@ export class JobRegistry {
       if (!(await this.#documents.swap(key, current.version, next))) continue;
       if (!isEnding) return next;
       return this.#announced(next).catch((error) => {
-        console.warn(`The end of job ${id} is not yet announced: ${String(error)}`);
+        log('warn', "The job's end is not yet announced", { job: id, error: String(error) });
         return next;
       });
     }
@@ -137,7 +149,7 @@ export class JobRegistry {
 
   /** Makes up for an announcement that has failed, and rejects if this one does too. */
   async announceEnd(id: string): Promise<void> {
-    const record = this.#announce && (await this.#read<JobRecord>(recordKey(id)))?.value;
+    const record = this.#announce && (await this.read(id));
     if (record?.isUnannounced) await this.#announced(record);
   }
 

@@ -25,6 +25,9 @@ export interface Plan {
  */
 export const QUICK_CALLS = ['list', 'unpersist', 'clean'] as const satisfies DriverCall[];
 
+/** The header in which the API says what an answer has cost, as the JSON of a `Usage`. */
+export const USAGE_HEADER = 'flashover-usage';
+
 export type JobState = 'queued' | 'running' | 'succeeded' | 'failed' | 'cancelled';
 
 export function hasEnded({ state }: { readonly state: JobState }): boolean {
@@ -36,6 +39,12 @@ export interface JobStatus extends Partial<ProgressReport> {
   readonly id: string;
   readonly name: string;
   readonly state: JobState;
+  /** A job module's `sc.applicationId`, which the jobs that carry it on share. */
+  readonly applicationId?: string;
+  /** The job that this one carries on. */
+  readonly resumes?: string;
+  /** The job that carries this one on. */
+  readonly resumedBy?: string;
   readonly submittedAt: string;
   readonly startedAt?: string;
   readonly endedAt?: string;
@@ -81,6 +90,7 @@ export const PROBLEM_STATUS = {
   'not-found': 404,
   'method-not-allowed': 405,
   'no-result': 409,
+  'cannot-resume': 409,
   'too-large': 413,
   'key-reused': 422,
   unavailable: 503,

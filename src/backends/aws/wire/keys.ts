@@ -1,7 +1,9 @@
+import { appFolder } from '../../../base/store/layout.ts';
+
 /**
  * The bucket's folders other than `APP_AREAS`. The stack's IAM grants are scoped to these names.
  */
-export const JOBS_FOLDER = 'jobs';
+const JOBS_FOLDER = 'jobs';
 
 export const JOB_FOLDERS = {
   records: `${JOBS_FOLDER}/records`,
@@ -10,6 +12,18 @@ export const JOB_FOLDERS = {
   results: `${JOBS_FOLDER}/results`,
   idempotencyKeys: `${JOBS_FOLDER}/keys`,
 } as const;
+
+export function journalFolder(jobId: string): string {
+  return `${JOB_FOLDERS.journals}/${jobId}`;
+}
+
+/** The object in a journal's folder that says what the job is to run. */
+export const ORDER_NAME = 'order';
+
+/** Where a job module's code is kept. Each mended version in an application has a name of its own. */
+export function programKeyOf(appId: string, version?: string): string {
+  return `${appFolder('code', appId)}/program${version ? `-${version}` : ''}`;
+}
 
 export const INVOKES_FOLDER = 'invokes';
 

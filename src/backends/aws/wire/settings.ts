@@ -11,12 +11,20 @@ export type Setting =
   | 'FLASHOVER_TASK_MEMORY_MB'
   | 'FLASHOVER_TASK_DISK_MB'
   | 'FLASHOVER_REQUESTER_PAYS'
+  | 'FLASHOVER_NAT'
   | 'FLASHOVER_MAX_CONCURRENCY';
 
 export function setting(name: Setting | `AWS_LAMBDA_FUNCTION_${'NAME' | 'MEMORY_SIZE'}`): string {
   const value = process.env[name];
   if (!value) throw new BackendError(`${name} is not set. Deploy the stack again.`);
   return value;
+}
+
+/** Which of the tasks' requests to S3 pass through NAT. A gateway endpoint serves only its own Region. */
+export type NatRoute = 'all' | 'other-regions';
+
+export function natRoute(): NatRoute | undefined {
+  return process.env.FLASHOVER_NAT as NatRoute | undefined;
 }
 
 /** The path of a named job's bundle within the driver function's deployment package. */
@@ -42,7 +50,7 @@ export const MAX_QUEUED_SECONDS = 600;
 export const MAX_TASKS_IN_FLIGHT = 900;
 
 /**
- * A fresh S3 prefix serves 5,500 reads a second. The other 500 are left for tasks that poll for a
- * stop request.
+ * A fresh S3 prefix serves 5,500 reads and 3,500 writes a second. 500 of each are left for tasks
+ * that poll for a stop request, and for the drivers' own records.
  */
-export const S3_NETWORK = { blocksPerSecond: 5000 } as const;
+export const S3_NETWORK = { readsPerSecond: 5000, writesPerSecond: 3000 } as const;

@@ -1,4 +1,5 @@
 import { pause } from '../../../base/support/abort.ts';
+import { log } from '../../../base/support/log.ts';
 
 /**
  * Exponential back-off, up to a few seconds. It is jittered so that callers do not all retry at
@@ -27,7 +28,7 @@ export async function checkingEvery<T>(
       try {
         await check();
       } catch (error) {
-        console.warn(`A periodic check failed: ${String(error)}`);
+        log('warn', 'A periodic check failed', { error: String(error) });
       }
     }
   })().catch(() => {});

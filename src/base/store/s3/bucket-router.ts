@@ -16,6 +16,7 @@ import {
   UploadPartCommand,
 } from '@aws-sdk/client-s3';
 import { getOrCreate } from '../../support/collections.ts';
+import type { S3Traffic } from './s3-traffic.ts';
 
 interface Needs {
   readonly region?: string;
@@ -44,8 +45,13 @@ const UNSIGNED: S3ClientConfig = {
 };
 
 /** `payingFor` has the requester-pays buckets whose charges the user has accepted. */
-export function routingClient(config: S3ClientConfig, payingFor: readonly string[]): S3Client {
+export function routingClient(
+  config: S3ClientConfig,
+  payingFor: readonly string[],
+  traffic?: S3Traffic,
+): S3Client {
   const client = new S3Client(config);
+  traffic?.watch(client, { isRemote: false });
   const needsOf = new Map<string, Needs>();
   const senders = new Map([['[null,null]', client.send.bind(client) as Send]]);
 
@@ -56,6 +62,7 @@ export function routingClient(config: S3ClientConfig, payingFor: readonly string
         ...(region && { region }),
         ...(isUnsigned && UNSIGNED),
       });
+      traffic?.watch(other, { isRemote: region !== undefined });
       return other.send.bind(other) as Send;
     });
   }

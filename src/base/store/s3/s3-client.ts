@@ -2,9 +2,10 @@ import type { S3Client } from '@aws-sdk/client-s3';
 import { routingClient } from './bucket-router.ts';
 import { S3Agents } from './s3-agents.ts';
 import { s3RetryStrategy } from './s3-retries.ts';
+import type { S3Traffic } from './s3-traffic.ts';
 
 /** A client for buckets in any Region, with credentials and endpoint from the environment. */
-export function createS3Client(): S3Client {
+export function createS3Client(traffic?: S3Traffic): S3Client {
   // The SDK warns that its later releases will drop this Node version, which our users cannot act
   // on.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
@@ -25,6 +26,7 @@ export function createS3Client(): S3Client {
       responseChecksumValidation: 'WHEN_REQUIRED',
     },
     payingFor,
+    traffic,
   );
 }
 

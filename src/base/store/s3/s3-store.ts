@@ -32,6 +32,9 @@ const BUCKET_NAME = /^[\w.-]{3,255}$/;
 export function s3FileSystem(client: S3Client = createS3Client()): FileSystem {
   return (bucket) => {
     if (BUCKET_NAME.test(bucket)) return new S3Store(client, bucket);
+    if (bucket.startsWith('arn:')) {
+      throw new FileError('An access point is reached by its alias. Write s3://<alias>/<key>.');
+    }
     throw new FileError(`"${bucket}" is not a bucket's name. Write s3://<bucket>/<key>.`);
   };
 }
@@ -118,10 +121,17 @@ export class S3Store implements ObjectStore {
 
   move(from: string, to: string): Promise<void> {
     return this.#about(from, async (source) => {
-      const { size } = await this.#statExisting(from);
-      if (from === to) return;
-      await copy(this.#client, { ...source, size }, this.#object(to));
+      if (from === to) return void (await this.#statExisting(from));
+      await this.copy(from, this, to);
       await this.#client.send(new DeleteObjectCommand(source));
+    });
+  }
+
+  /** Copies an object to this or another bucket. None of its bytes pass through here. */
+  copy(from: string, target: S3Store, to: string): Promise<void> {
+    return this.#about(from, async (source) => {
+      const { size } = await this.#statExisting(from);
+      await copy(this.#client, { ...source, size }, target.#object(to));
     });
   }
 

@@ -1,5 +1,7 @@
 import type { APIGatewayProxyEvent, APIGatewayProxyResult } from 'aws-lambda';
 import type { DirectEvent, Watched } from '../../../backends/aws/wire/direct-events.ts';
+import { USAGE_HEADER } from '../../../backends/aws/wire/http.ts';
+import { log, setLogSubject } from '../../../base/support/log.ts';
 import { createApi } from './api.ts';
 import { answerDirectly } from './direct-events.ts';
 import type { ApiServices } from './services.ts';
@@ -12,17 +14,26 @@ export function apiFunction(
 ) => Promise<APIGatewayProxyResult | Watched | undefined> {
   const api = createApi(services);
   return async (event) => {
+    const meter = services.meter?.begin();
+    setLogSubject({ job: jobOf(event) });
     if (!('httpMethod' in event)) return answerDirectly(event, services);
     const response = await api.fetch(requestOf(event));
     const { httpMethod: method, path, requestContext } = event;
-    const caller = requestContext.identity.userArn;
-    console.log(JSON.stringify({ method, path, status: response.status, caller }));
+    const caller = requestContext.identity.userArn ?? undefined;
+    log('info', 'A request has been answered', { method, path, status: response.status, caller });
+    const usage = meter && { [USAGE_HEADER]: JSON.stringify({ ...meter.usage(), apiRequests: 1 }) };
     return {
       statusCode: response.status,
-      headers: Object.fromEntries(response.headers),
+      headers: { ...Object.fromEntries(response.headers), ...usage },
       body: await response.text(),
     };
   };
+}
+
+function jobOf(event: APIGatewayProxyEvent | DirectEvent): string | undefined {
+  if ('httpMethod' in event) return /^jobs\/([\w-]+)/.exec(event.pathParameters?.proxy ?? '')?.[1];
+  if ('requestPayload' in event) return event.requestPayload.jobId;
+  return event.flashover === 'watch' ? event.id : undefined;
 }
 
 function requestOf(event: APIGatewayProxyEvent): Request {

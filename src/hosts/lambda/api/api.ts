@@ -1,4 +1,5 @@
 import { Hono } from 'hono';
+import { log } from '../../../base/support/log.ts';
 import { jobRoutes, namedJobRoutes } from './job-routes.ts';
 import { privateRoutes } from './private-routes.ts';
 import { Refusal } from './refusal.ts';
@@ -21,7 +22,7 @@ export function createApi(services: ApiServices): Hono {
   api.onError((error) => {
     if (error instanceof Refusal) return error.toResponse();
     // Log only the stack, because an SDK error's other fields can hold the signed request.
-    console.error(error.stack);
+    log('error', 'A request has failed', { error: error.stack });
     const message = `The API could not do this just now (${error.name}). Try again; the api function's log has the cause.`;
     return new Refusal('unavailable', message).toResponse();
   });

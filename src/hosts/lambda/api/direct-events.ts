@@ -94,7 +94,7 @@ async function replaceDriver(
   { registry, drivers }: ApiServices,
 ): Promise<void> {
   if (jobId === undefined) return;
-  const record = await registry.update(jobId, (found) => found);
+  const record = await registry.read(jobId);
   if (record && !hasEnded(record.status)) {
     // A dead driver's lease looks like a live one's until it has run out.
     await pause(Math.min(record.leaseEnd - Date.now(), LEASE_MS) + 100);

@@ -1,4 +1,4 @@
-import { Hono } from 'hono';
+import { type Context, Hono } from 'hono';
 import * as z from 'zod';
 import { pause } from '../../../base/support/abort.ts';
 import { JOB_ID } from '../../../backends/aws/jobs/job-id.ts';
@@ -8,7 +8,8 @@ import { hasEnded, type JobStatus, type JobSummary } from '../../../backends/aws
 import { checked, parseBody } from './input.ts';
 import { Refusal } from './refusal.ts';
 import type { ApiServices } from './services.ts';
-import { startJob } from './start-job.ts';
+import { startJob, startSubmission } from './start-job.ts';
+import { readResumption, readRetry } from './succession.ts';
 
 const listQuery = z.object({
   limit: z.coerce.number().int().min(1).max(100).default(20),
@@ -42,6 +43,14 @@ export function jobRoutes(services: ApiServices): Hono {
     }
   }
 
+  const carryingOn = (read: typeof readRetry) => async (c: Context) => {
+    const body = (await c.req.text()) || '{}';
+    const submission = await read(parseBody(body), await recordOf(c.req.param('id')!), services);
+    const options = { idempotencyKey: c.req.header('Idempotency-Key') };
+    const id = await startSubmission(submission, `${c.req.path} ${body}`, options, services);
+    return c.json({ id }, 202);
+  };
+
   return new Hono()
     .post('/', async (c) => {
       const idempotencyKey = c.req.header('Idempotency-Key');
@@ -60,6 +69,8 @@ export function jobRoutes(services: ApiServices): Hono {
       const id = c.req.param('id');
       return Response.json(await existing(id, () => registry.cancel(id)));
     })
+    .post('/:id/retry', carryingOn(readRetry))
+    .post('/:id/resume', carryingOn(readResumption))
     .get('/:id/result', async (c) => {
       const status = await statusOf(c.req.param('id'));
       if (status.resultBytes === undefined) throw noResult(status);

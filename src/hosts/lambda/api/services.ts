@@ -1,5 +1,6 @@
 import type { JobRegistry } from '../../../backends/aws/jobs/job-registry.ts';
 import type { ObjectStore } from '../../../base/store/object-store.ts';
+import type { FunctionMeter } from '../common/function-meter.ts';
 import type { Drivers } from '../common/lambda-drivers.ts';
 
 /** All that the routes need from AWS. */
@@ -11,6 +12,7 @@ export interface ApiServices {
   /** The jobs that were deployed with the stack. */
   readonly jobNames: readonly string[];
   readonly taskDiskMb: number;
+  readonly meter?: FunctionMeter;
 }
 
 /** Makes a short-lived URL for one key of the stack's bucket. It is a secret: never log it. */

@@ -1,9 +1,8 @@
 import * as z from 'zod';
-import { appFolder } from '../../../base/store/layout.ts';
 import { UsageError } from '../../../base/support/errors.ts';
-import type { JobWork, ProgramOrder } from '../../../backends/aws/wire/events.ts';
+import type { Ancestry, JobWork, ProgramOrder } from '../../../backends/aws/wire/events.ts';
 import { MAX_NAME_LENGTH } from '../../../backends/aws/wire/http.ts';
-import type { SparkOptions } from '../../../protocol/options.ts';
+import { programKeyOf } from '../../../backends/aws/wire/keys.ts';
 import { appIdSchema, checked, checkedPlan, checkKey, checkVersion } from './input.ts';
 import { Refusal } from './refusal.ts';
 import type { ApiServices } from './services.ts';
@@ -18,10 +17,10 @@ const env = z
     z.string(),
   )
   .optional();
-const programFields = {
+export const programFields = {
   name,
   env,
-  args: z.array(z.string('expected a string, as on a command line')).default([]),
+  args: z.array(z.string('expected a string, as on a command line')).optional(),
   options: z
     .strictObject({
       defaultParallelism: count,
@@ -39,9 +38,17 @@ const uploadedJob = z.strictObject({
 });
 const action = z.object({ plan: z.looseObject({}), name });
 
-/** A validated body of `POST /jobs`. */
+type ProgramBody = z.infer<z.ZodObject<typeof programFields>>;
+
+/** A validated request to start a job. */
 export interface Submission {
   readonly name: string;
+  /** The application of a job module. */
+  readonly appIdOf?: (jobId: string) => string;
+  /** The job that it carries on. */
+  readonly resumes?: string;
+  /** Takes that job for the one with this id, or refuses. */
+  readonly claim?: (jobId: string) => Promise<void>;
   /**
    * Stores anything that the driver will need, such as compiled source, and returns the work to
    * send to it.
@@ -49,16 +56,40 @@ export interface Submission {
   readonly prepare: (jobId: string) => JobWork | Promise<JobWork>;
 }
 
-export async function readSubmission(body: unknown, services: ApiServices): Promise<Submission> {
+/** The job that a submission carries on. Whatever the body leaves out is as in its order. */
+export interface Predecessor {
+  readonly order: ProgramOrder;
+  readonly resumes: Ancestry;
+}
+
+/** Where a job module comes from. */
+interface ProgramSource {
+  readonly defaultName: string;
+  readonly appId?: string;
+  /** `key` is a free one in the application's folder. */
+  readonly locate: (key: string) => ProgramOrder['program'] | Promise<ProgramOrder['program']>;
+}
+
+export async function readSubmission(
+  body: unknown,
+  services: ApiServices,
+  predecessor?: Predecessor,
+): Promise<Submission> {
   const fields = checked(z.looseObject({}), body, 'the body');
-  const kinds = KINDS.filter((kind) => kind in fields);
+  const kinds = KINDS.filter((kind) => kind in fields && !(predecessor && kind === 'plan'));
   switch (kinds.length === 1 ? kinds[0] : undefined) {
-    case 'job':
-      return named(checked(namedJob, body, 'the body'), services.jobNames);
-    case 'source':
-      return inline(checked(inlineJob, body, 'the body'), services);
-    case 'program':
-      return uploaded(checked(uploadedJob, body, 'the body'));
+    case 'job': {
+      const { job, ...rest } = checked(namedJob, body, 'the body');
+      return ofProgram(named(job, services.jobNames), rest, predecessor);
+    }
+    case 'source': {
+      const { source, ...rest } = checked(inlineJob, body, 'the body');
+      return ofProgram(await inline(source, services), rest, predecessor);
+    }
+    case 'program': {
+      const { program, ...rest } = checked(uploadedJob, body, 'the body');
+      return ofProgram(uploaded(program, predecessor), rest, predecessor);
+    }
     case 'plan':
       return planned(checked(action, body, 'the body'));
     case undefined:
@@ -69,39 +100,29 @@ export async function readSubmission(body: unknown, services: ApiServices): Prom
   }
 }
 
-function named(body: z.infer<typeof namedJob>, jobNames: readonly string[]): Submission {
-  const { job, name = job } = body;
-  if (jobNames.includes(job)) {
-    return { name, prepare: (jobId) => programWork(name, body, appIdOf(jobId), { name: job }) };
-  }
+function named(name: string, jobNames: readonly string[]): ProgramSource {
+  if (jobNames.includes(name)) return { defaultName: name, locate: (key) => ({ name, key }) };
   const known = jobNames.length > 0 ? `Use one of: ${jobNames.join(', ')}; or add` : 'Add';
   const message = `This stack has no job of that name. ${known} it to the construct's jobs.`;
   throw new Refusal('not-found', message);
 }
 
-async function inline(
-  body: z.infer<typeof inlineJob>,
-  { store }: ApiServices,
-): Promise<Submission> {
-  const { source, name = 'inline' } = body;
+async function inline(source: string, { store }: ApiServices): Promise<ProgramSource> {
   // Most requests need no compiler, and should not wait for one to load.
   const { compileInline } = await import('../../job-module/inline.ts');
   const program = await compileInline(source).catch((error: unknown) => {
     throw error instanceof UsageError ? new Refusal('bad-request', error.message) : error;
   });
-  async function prepare(jobId: string): Promise<JobWork> {
-    const key = `${appFolder('code', appIdOf(jobId))}/program`;
-    await store.put(key, program);
-    return programWork(name, body, appIdOf(jobId), { key });
-  }
-  return { name, prepare };
+  return { defaultName: 'inline', locate: (key) => store.put(key, program).then(() => ({ key })) };
 }
 
-function uploaded(body: z.infer<typeof uploadedJob>): Submission {
-  const { program, name = 'program' } = body;
-  checkVersion(program.version);
-  checkKey(program.key, program.appId, ['code']);
-  return { name, prepare: () => programWork(name, body, program.appId, { key: program.key }) };
+function uploaded(
+  { version, appId, key }: z.infer<typeof uploadedJob>['program'],
+  predecessor: Predecessor | undefined,
+): ProgramSource {
+  checkVersion(version);
+  checkKey(key, predecessor?.order.appId ?? appId, ['code']);
+  return { defaultName: 'program', appId, locate: () => ({ key }) };
 }
 
 function planned({ plan, name = 'action' }: z.infer<typeof action>): Submission {
@@ -109,18 +130,20 @@ function planned({ plan, name = 'action' }: z.infer<typeof action>): Submission 
   return { name, prepare: () => work };
 }
 
-function programWork(
-  appName: string,
-  { args, options, env }: Pick<ProgramOrder, 'args' | 'options'> & Pick<SparkOptions, 'env'>,
-  appId: string,
-  program: ProgramOrder['program'],
-): JobWork {
-  return {
-    kind: 'program',
-    order: { appId, program, args, options: { ...options, env, appName } },
-  };
-}
-
-function appIdOf(jobId: string): string {
-  return `app-${jobId}`;
+function ofProgram(
+  source: ProgramSource,
+  body: ProgramBody,
+  predecessor?: Predecessor,
+): Submission {
+  const { order: earlier, resumes } = predecessor ?? {};
+  const { name = source.defaultName, args = earlier?.args ?? [] } = body;
+  const env = earlier?.options.env ? { ...earlier.options.env, ...body.env } : body.env;
+  const options = { ...earlier?.options, ...body.options, env, appName: name };
+  const appIdOf = (jobId: string): string => earlier?.appId ?? source.appId ?? `app-${jobId}`;
+  async function prepare(jobId: string): Promise<JobWork> {
+    const appId = appIdOf(jobId);
+    const program = await source.locate(programKeyOf(appId, resumes && jobId));
+    return { kind: 'program', order: { appId, program, args, options, resumes } };
+  }
+  return { name, appIdOf, prepare };
 }

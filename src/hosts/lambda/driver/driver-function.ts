@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setLogSubject } from '../../../base/support/log.ts';
 import {
   PROTOCOL_VERSION,
   type DriverReply,
@@ -12,8 +13,8 @@ import { BackendError } from '../../../base/support/errors.ts';
 import type { LambdaContext, DriverEvent, QuickAnswer } from '../../../backends/aws/wire/events.ts';
 import type { Plan } from '../../../backends/aws/wire/http.ts';
 import { pack, unpack } from '../../../backends/aws/wire/inline-or-stored.ts';
+import { FunctionMeter } from '../common/function-meter.ts';
 import { workResultOf } from './work-result.ts';
-import type { DriverDeadline } from './invoker/lambda-invoker.ts';
 import type { ProgramRunner } from './program-runner.ts';
 import { runSession, type JobServices } from './run-session.ts';
 import type { DriverSession } from './driver-session.ts';
@@ -29,16 +30,17 @@ export interface DriverServices extends JobServices {
     appId: string,
     request: DriverRequest,
     options: RunOptions,
-    driverDeadline?: DriverDeadline,
+    session?: DriverSession,
   ) => Promise<DriverReply>;
   readonly runProgram: ProgramRunner;
+  readonly meter?: FunctionMeter;
 }
 
 /** The driver function's handler. */
 export function driverFunction(
   services: DriverServices,
 ): (event: DriverEvent, context: LambdaContext) => Promise<QuickAnswer | void> {
-  const { store, handle, runProgram } = services;
+  const { store, handle, runProgram, meter: functionMeter = new FunctionMeter() } = services;
 
   async function runAction(
     { version, appId, request: packedRequest }: Plan,
@@ -63,9 +65,12 @@ export function driverFunction(
     }
   }
 
-  return (event, context) => {
-    if (event.kind === 'quick-call') return answerQuickly(event.plan);
-    return runSession(services, event, context, async (work, session) =>
+  return async (event, context) => {
+    const meter = functionMeter.begin();
+    setLogSubject('jobId' in event ? { job: event.jobId } : {});
+    if (event.kind === 'quick-call')
+      return { ...(await answerQuickly(event.plan)), usage: meter.usage() };
+    return runSession(services, event, { context, meter }, async (work, session) =>
       work.kind === 'job'
         ? workResultOf(await runAction(work.plan, session))
         : { state: 'succeeded', json: await runProgram(work.order, session) },

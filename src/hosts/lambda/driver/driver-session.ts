@@ -35,9 +35,14 @@
  * - Work that was not committed is done again. That is safe, because each attempt of a task writes
  *   under its own id, and only the attempt that the journal names is used.
  */
+import type { JobRegistry } from '../../../backends/aws/jobs/job-registry.ts';
+import type { JobState } from '../../../backends/aws/wire/http.ts';
+import { log } from '../../../base/support/log.ts';
+import { costOf, NO_REQUESTS } from '../../../protocol/metrics/cost.ts';
 import { Progress } from '../../../protocol/metrics/progress.ts';
 import type { JobEvent } from '../../../protocol/plan/events.ts';
 import { HandOver, type Journal } from '../../../protocol/plan/journal.ts';
+import type { Usage } from '../../../protocol/plan/metrics.ts';
 import type { RunOptions } from '../../../protocol/plan/task.ts';
 import type { ObjectStore } from '../../../base/store/object-store.ts';
 import { Pool } from '../../../base/support/concurrency.ts';
@@ -48,11 +53,29 @@ import type {
   JobRecord,
   DriverUpdate,
 } from '../../../backends/aws/jobs/job-record.ts';
+import type { InvokeMeter } from '../common/function-meter.ts';
 import type { DriverDeadline } from './invoker/lambda-invoker.ts';
 import type { Lease } from './lease.ts';
 
 const MIN_BACKOFF_MS = 5000;
 const MAX_BACKOFF_MS = 30_000;
+/** The request that started the job, and wrote its record, its order and its idempotency key. */
+const STARTING: Partial<Usage> = {
+  apiRequests: 1,
+  invokes: 1,
+  requests: { ...NO_REQUESTS, put: 3 },
+};
+/** The last log chunk and record, which hold the cost and so are written after it is known. */
+const CLOSING: Partial<Usage> = { requests: { ...NO_REQUESTS, get: 3, put: 3 } };
+
+export interface SessionStart {
+  readonly store: ObjectStore;
+  readonly registry: JobRegistry;
+  readonly lease: Lease;
+  readonly record: JobRecord;
+  readonly endsAt: number;
+  readonly meter: InvokeMeter;
+}
 
 /**
  * One driver invocation's hold on a job: its lease, and the journal, log and progress that it
@@ -62,7 +85,10 @@ export class DriverSession implements DriverDeadline {
   readonly jobId: string;
   /** When the job's first driver began. */
   readonly startedAt: string;
+  /** How many drivers the job has had before this one. */
+  readonly term: number;
   readonly store: ObjectStore;
+  readonly registry: JobRegistry;
   readonly endsAt: number;
   readonly journal: JobJournal;
   readonly progress: Progress;
@@ -74,31 +100,41 @@ export class DriverSession implements DriverDeadline {
   #delayMs = 0;
   #lastEvent: JobEvent | undefined;
   readonly #lease: Lease;
+  readonly #meter: InvokeMeter;
   readonly #log: JobLogWriter;
   readonly #handingOver = new AbortController();
   readonly #writing = new Pool([null]);
 
-  constructor(store: ObjectStore, lease: Lease, record: JobRecord, endsAt: number) {
+  constructor({ store, registry, lease, record, endsAt, meter }: SessionStart) {
     const { id, logEnd, stages, metrics, cost } = record.status;
     const { costs, terms } = record;
     this.jobId = id;
     this.startedAt = record.status.startedAt!;
+    this.term = terms.length - 1;
     this.store = store;
+    this.registry = registry;
+    this.#meter = meter;
     this.endsAt = endsAt;
-    this.journal = new JobJournal(store, id, terms.length - 1);
+    this.journal = new JobJournal(store, id, this.term);
     this.progress = new Progress(
       costs && { report: { stages: stages!, metrics: metrics!, cost: cost! }, costs },
     );
     this.#lease = lease;
-    this.#log = new JobLogWriter(store, id, terms.length - 1, logEnd);
+    this.#log = new JobLogWriter(store, id, this.term, logEnd);
     this.options = {
       signal: AbortSignal.any([lease.over, this.#handingOver.signal]),
       onPrint: (printed) => this.#log.append(printed),
       onEvent: (event) => {
         this.#log.note(event);
         this.progress.note(event);
+        logFailedAttempt(event);
       },
     };
+  }
+
+  /** What this driver has used so far, with what it cannot see being used. */
+  usage(): Usage {
+    return costOf([this.#meter.usage(), CLOSING, this.term === 0 ? STARTING : {}]);
   }
 
   handOver(): void {
@@ -131,12 +167,12 @@ export class DriverSession implements DriverDeadline {
   }
 
   async assertOwner(): Promise<void> {
-    await this.#orHandOver(this.#lease.confirm());
+    await this.orHandOver(this.#lease.confirm());
     if (this.options.signal.reason instanceof HandOver) throw this.options.signal.reason;
   }
 
   commit(): Promise<void> {
-    return this.#orHandOver(this.renew());
+    return this.orHandOver(this.renew());
   }
 
   /**
@@ -155,9 +191,13 @@ export class DriverSession implements DriverDeadline {
     this.#lastEvent = event;
   }
 
-  end(finalStatus: FinalStatus): Promise<void> {
+  /** `withJournal` keeps the last entries too, for a job that may carry this one on. */
+  end(
+    finalStatus: FinalStatus,
+    { withJournal }: { withJournal: boolean },
+  ): Promise<JobState | undefined> {
     if (this.#lastEvent) this.options.onEvent(this.#lastEvent);
-    return this.#report((update) => this.#lease.end(finalStatus, update), { withJournal: false });
+    return this.#report((update) => this.#lease.end(finalStatus, update), { withJournal });
   }
 
   /** Commits and gives up the lease. Returns whether the job needs another driver. */
@@ -183,12 +223,12 @@ export class DriverSession implements DriverDeadline {
   }
 
   /**
-   * A failure to commit or to renew the lease is not the job's fault, so we hand over and let the
+   * A failure to keep the job's own books, as to renew the lease, is not the job's fault, so we hand over and let the
    * next driver try.
    */
-  async #orHandOver(bookkeeping: Promise<void>): Promise<void> {
+  async orHandOver<T>(bookkeeping: Promise<T>): Promise<T> {
     try {
-      await bookkeeping;
+      return await bookkeeping;
     } catch (error) {
       this.handOver();
       throw error;
@@ -196,6 +236,13 @@ export class DriverSession implements DriverDeadline {
   }
 }
 
-function actionSection(stageId: number): string {
+/** The job's log has the reason, which may quote the user's data. */
+function logFailedAttempt(event: JobEvent): void {
+  if (event.type !== 'attempt-ended' || ['succeeded', 'cancelled'].includes(event.status)) return;
+  const { stageId: stage, partition, attemptNumber: attempt, status } = event;
+  log('warn', 'An attempt has failed', { stage, partition, attempt, status });
+}
+
+export function actionSection(stageId: number): string {
   return `action ${stageId}`;
 }

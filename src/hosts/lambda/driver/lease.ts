@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import type { JobState } from '../../../backends/aws/wire/http.ts';
 import { BackendError } from '../../../base/support/errors.ts';
 import {
   claimed,
   ended,
   withUpdate,
+  isClearedUpBy,
   isHeldBy,
   isBackingOff,
   LEASE_MS,
@@ -60,12 +62,12 @@ export class Lease {
   }
 
   /**
-   * Extends the lease, and rejects if another driver has taken it. If the job has merely ended, as
-   * by cancelling, this driver may still clean up.
+   * Extends the lease, and rejects if another driver has taken it. If the job has merely been
+   * cancelled, this driver may still clean up.
    */
   async renew(update?: DriverUpdate): Promise<void> {
     await this.#update((record, now) =>
-      this.#holds(record) ? renewed(record, update, now) : record,
+      this.#mayAct(record, now) ? renewed(record, update, now) : record,
     );
     if (this.#isSuperseded) throw this.over.reason;
   }
@@ -91,27 +93,30 @@ export class Lease {
   }
 
   /**
-   * Records the job's end. A cancelled job stays cancelled, but still gets its final progress and
-   * cost.
+   * Records the job's end, and ends the lease. A cancelled job stays cancelled, but still gets its
+   * final progress and cost. Returns the state that the job has ended in, unless it is another driver's.
    */
-  async end(finalStatus: FinalStatus, update: DriverUpdate): Promise<void> {
-    await this.#update((record, now) => {
-      if (this.#holds(record)) return ended(withUpdate(record, update, now), finalStatus, now);
-      const wasCancelled =
-        record.driverId === this.#driverId && record.status.state === 'cancelled';
-      return wasCancelled ? withUpdate(record, update, now) : record;
-    });
+  async end(finalStatus: FinalStatus, update: DriverUpdate): Promise<JobState | undefined> {
+    const record = await this.#update((record, now) =>
+      this.#mayAct(record, now) && record.leaseEnd !== 0
+        ? { ...ended(withUpdate(record, update, now), finalStatus, now), leaseEnd: 0 }
+        : record,
+    );
+    return record?.driverId === this.#driverId ? record.status.state : undefined;
   }
 
   async #update(change: (record: JobRecord, now: number) => JobRecord) {
     const record = await this.#registry.update(this.#jobId, change);
-    this.#isSuperseded ||= record?.driverId !== this.#driverId;
-    if (this.#isSuperseded) this.#safeUntil = 0;
-    else this.#safeUntil = this.#holds(record!) ? record!.leaseEnd - LEASE_MS / 2 : Infinity;
+    this.#isSuperseded ||= !record || !this.#mayAct(record, Date.now());
+    this.#safeUntil = this.#isSuperseded ? 0 : record!.leaseEnd - LEASE_MS / 2;
     if (!record || !this.#holds(record)) {
       this.#over.abort(new BackendError("The job is no longer this driver's."));
     }
     return record;
+  }
+
+  #mayAct(record: JobRecord, now: number): boolean {
+    return this.#holds(record) || isClearedUpBy(record, this.#driverId, now);
   }
 
   #holds(record: JobRecord): boolean {

@@ -1,14 +1,14 @@
 import { ProgramHost } from '../../job-module/host.ts';
-import { decodeProgram, type Program } from '../../job-module/program.ts';
-import { costOf, invokeUsage, overBudget } from '../../../protocol/metrics/cost.ts';
-import { PROGRAM_JOB_ID } from '../../../protocol/plan/events.ts';
-import type { Backend } from '../../../backends/backend.ts';
+import { costOf, overBudget } from '../../../protocol/metrics/cost.ts';
+import { type JobEvent, PROGRAM_JOB_ID } from '../../../protocol/plan/events.ts';
 import { checkingEvery } from '../../../backends/aws/wire/timing.ts';
 import type { ProgramOrder } from '../../../backends/aws/wire/events.ts';
 import type { Secrets } from '../common/secrets.ts';
-import type { DriverDeadline } from './invoker/lambda-invoker.ts';
-import { resumeProgram, type RunFromStart } from './replay/resume-program.ts';
 import type { DriverSession } from './driver-session.ts';
+import type { InDriverBackend } from './in-driver-backend.ts';
+import { type DeployedJobs, pinnedProgram } from './pinned-program.ts';
+import { resumeProgram, type RunFromStart } from './replay/resume-program.ts';
+import type { StackSetting } from './reuse/open-reuse.ts';
 
 const COST_CHECK_MS = 2000;
 /**
@@ -22,11 +22,10 @@ export interface ProgramServices {
   readonly driverMemoryMb: number;
   /** The built form of `job-module/thread.ts`. */
   readonly threadPath: string;
-  readonly read: (program: ProgramOrder['program']) => Promise<Uint8Array>;
-  /** Puts the archive that was deployed with a named job where tasks can read it, and gives its key. */
-  readonly storeArchive: (digest: string) => Promise<string>;
+  readonly deployed: DeployedJobs;
+  readonly stack: () => StackSetting;
   readonly secrets?: () => Promise<Secrets>;
-  readonly connect: (appId: string, driverDeadline: DriverDeadline) => Backend & { close?(): void };
+  readonly connect: (appId: string, session: DriverSession) => InDriverBackend;
 }
 
 /** Runs a job module, and returns its result as JSON. */
@@ -34,51 +33,49 @@ export type ProgramRunner = (order: ProgramOrder, session: DriverSession) => Pro
 
 /** Runs whole job modules in the driver function, whose own time counts towards their cost. */
 export function programRunner(services: ProgramServices): ProgramRunner {
-  const { master, driverMemoryMb, threadPath, read, storeArchive, connect } = services;
+  const { master, driverMemoryMb, threadPath, deployed, connect } = services;
   const memoryMb = Math.floor(HEAP_SHARE * driverMemoryMb);
 
-  async function withArchiveStored(program: Program): Promise<Program> {
-    const { whole } = program;
-    if (!whole || whole.archive.key !== undefined) return program;
-    const archive = { ...whole.archive, key: await storeArchive(whole.archive.digest) };
-    return { ...program, whole: { ...whole, archive } };
-  }
-
-  function hosted({ appId, args, ...order }: ProgramOrder, session: DriverSession): RunFromStart {
-    const start = Date.now();
-    const earlier = session.progress.costOfRunning(PROGRAM_JOB_ID) ?? {};
+  function hosted(order: ProgramOrder, session: DriverSession, bill: () => JobEvent): RunFromStart {
+    const { appId, args, resumes } = order;
+    const { maxCostUsd = Infinity } = order.options;
 
     return async (backend, options) => {
-      const program = await withArchiveStored(decodeProgram(await read(order.program)));
       const spent = new AbortController();
       const signal = AbortSignal.any([options.signal, spent.signal]);
       const host = new ProgramHost({ backend, threadPath, memoryMb }, { ...options, signal });
 
       function chargeForDriver(): void {
-        const time = Date.now();
-        const cost = costOf([earlier, invokeUsage(driverMemoryMb, time - start)]);
-        host.announce({ type: 'job-cost', jobId: PROGRAM_JOB_ID, time, cost });
-        const { maxCostUsd = Infinity } = order.options;
+        host.announce(bill());
         if (session.progress.cost.usd >= maxCostUsd) spent.abort(overBudget(maxCostUsd));
       }
 
       const run = {
-        program,
+        program: await pinnedProgram(order, session, deployed),
         args,
         appId,
-        seed: session.jobId,
+        seed: resumes?.jobIds.at(-1) ?? session.jobId,
         secrets: await services.secrets?.(),
-        startedAt: Date.parse(session.startedAt),
+        startedAt: Date.parse(resumes?.startedAt ?? session.startedAt),
         options: { ...order.options, master },
       };
-      return checkingEvery(COST_CHECK_MS, chargeForDriver, () => host.run(run)).finally(
-        chargeForDriver,
-      );
+      return checkingEvery(COST_CHECK_MS, chargeForDriver, () => host.run(run));
     };
   }
 
-  return (order, session) => {
+  return async (order, session) => {
+    const earlier = session.progress.costOfRunning(PROGRAM_JOB_ID) ?? {};
+    const bill = (): JobEvent => {
+      const cost = costOf([earlier, session.usage()]);
+      return { type: 'job-cost', jobId: PROGRAM_JOB_ID, time: Date.now(), cost };
+    };
     const backend = connect(order.appId, session);
-    return resumeProgram(session, backend, hosted(order, session)).finally(() => backend.close?.());
+    try {
+      const job = { order, session, backend, stack: services.stack() };
+      return await resumeProgram(job, hosted(order, session, bill));
+    } finally {
+      backend.close();
+      session.options.onEvent(bill());
+    }
   };
 }

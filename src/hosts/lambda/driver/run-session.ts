@@ -2,11 +2,15 @@ import type { FinalStatus } from '../../../backends/aws/jobs/job-record.ts';
 import type { JobRegistry } from '../../../backends/aws/jobs/job-registry.ts';
 import { keepResult } from '../../../backends/aws/jobs/job-result.ts';
 import type { LambdaContext, JobOrder, JobWork } from '../../../backends/aws/wire/events.ts';
+import type { JobState } from '../../../backends/aws/wire/http.ts';
+import { journalFolder } from '../../../backends/aws/wire/keys.ts';
 import { checkingEvery } from '../../../backends/aws/wire/timing.ts';
 import type { ObjectStore } from '../../../base/store/object-store.ts';
 import { reportError } from '../../../base/support/error-report.ts';
 import { BackendError } from '../../../base/support/errors.ts';
+import { log } from '../../../base/support/log.ts';
 import { HandOver } from '../../../protocol/plan/journal.ts';
+import type { InvokeMeter } from '../common/function-meter.ts';
 import type { Drivers } from '../common/lambda-drivers.ts';
 import type { WorkResult } from './work-result.ts';
 import { Lease } from './lease.ts';
@@ -35,7 +39,7 @@ export interface JobServices {
 export async function runSession(
   { store, registry, drivers }: JobServices,
   { jobId, ...order }: JobOrder,
-  context: LambdaContext,
+  { context, meter }: { readonly context: LambdaContext; readonly meter: InvokeMeter },
   carryOut: (work: JobWork, session: DriverSession) => Promise<WorkResult>,
 ): Promise<void> {
   const lifeMs = context.getRemainingTimeInMillis();
@@ -48,14 +52,16 @@ export async function runSession(
     throw new BackendError(`Job ${jobId} waits for room in the account.`);
   // This may be Lambda's retry for a driver that ended the job, and could not announce it.
   if (!record) return registry.announceEnd(jobId);
-  const session = new DriverSession(store, lease, record, endsAt);
+  const session = new DriverSession({ store, registry, lease, record, endsAt, meter });
   const { journal } = record;
+  let work = order as JobWork;
+  log('info', 'A driver has taken the job', { term: session.term });
 
   /** Returns `undefined` if the job is to be handed over. */
   async function runToCompletion(): Promise<FinalStatus | undefined> {
     if (journal) await session.journal.inherit(journal);
     else session.journal.append(WORK, order);
-    const [work = order as JobWork] = session.journal.past<JobWork>(WORK);
+    work = session.journal.past<JobWork>(WORK)[0] ?? work;
     const timer = setTimeout(() => session.handOver(), endsAt - Date.now());
     try {
       const { json, ...finalStatus } = await carryOut(work, session);
@@ -75,7 +81,25 @@ export async function runSession(
     () => lease.confirm(),
     () => checkingEvery(COMMIT_MS, () => session.renew(), runToCompletion),
   );
-  if (finalStatus) await session.end(finalStatus);
-  else if (await session.release()) await drivers.start(jobId, { kind: 'resume' });
-  if (finalStatus) await registry.announceEnd(jobId);
+  if (!finalStatus) {
+    log('info', 'The driver hands the job over', { term: session.term });
+    if (await session.release()) await drivers.start(jobId, { kind: 'resume' });
+    return;
+  }
+  const mayBeCarriedOn = (state: JobState): boolean =>
+    work.kind === 'program' && state !== 'succeeded';
+  const state = await session.end(finalStatus, { withJournal: mayBeCarriedOn(finalStatus.state) });
+  if (state) log('info', 'The job has ended', { state, error: finalStatus.error?.name });
+  if (state && !mayBeCarriedOn(state)) await removeJournals(store, jobId, work);
+  await registry.announceEnd(jobId);
+}
+
+/** Journals hold captured values and variables, so they go as soon as no job can need them. */
+async function removeJournals(store: ObjectStore, jobId: string, work: JobWork): Promise<void> {
+  const earlier = (work.kind === 'program' && work.order.resumes?.jobIds) || [];
+  try {
+    for (const id of [jobId, ...earlier]) await store.removeFolder(journalFolder(id));
+  } catch (error) {
+    log('warn', 'A journal stays until it expires', { error: String(error) });
+  }
 }

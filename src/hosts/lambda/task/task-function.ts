@@ -1,3 +1,4 @@
+import { log, setLogSubject } from '../../../base/support/log.ts';
 import type {
   TaskFailure,
   TaskOptions,
@@ -19,6 +20,7 @@ import {
   unpack,
   type InlineOrStored,
 } from '../../../backends/aws/wire/inline-or-stored.ts';
+import type { FunctionMeter, InvokeMeter } from '../common/function-meter.ts';
 import type { Secrets } from '../common/secrets.ts';
 import { PrintedBuffer } from './printed-buffer.ts';
 
@@ -41,6 +43,8 @@ const NOT_WANTED: TaskFailure = { status: 'exited', detail: 'the driver stopped 
 export interface TaskServices {
   readonly store: ObjectStore;
   readonly secrets?: () => Promise<Secrets>;
+  /** Without it, the driver estimates what each invoke has cost. */
+  readonly meter?: FunctionMeter;
   readonly host: { run(request: TaskRequest, options: TaskOptions): Promise<TaskOutcome> };
 }
 
@@ -49,11 +53,14 @@ export function taskFunction({
   store,
   host,
   secrets,
+  meter: functionMeter,
 }: TaskServices): (
   event: TaskEvent,
   context: LambdaContext,
 ) => Promise<InlineOrStored<TaskAnswer>> {
-  return async ({ invokeId, request, unattendedFrom = Infinity }, context) => {
+  return async ({ invokeId, jobId, request, unattendedFrom = Infinity }, context) => {
+    const meter = functionMeter?.begin();
+    setLogSubject({ job: jobId });
     const keys = invokeKeys(invokeId);
     const printed = new PrintedBuffer();
     const stop = new AbortController();
@@ -69,8 +76,15 @@ export function taskFunction({
     async function run(): Promise<TaskOutcome> {
       try {
         const onPrint = printed.add.bind(printed);
-        const task = withSecrets(await unpack(request, store), (await secrets?.()) ?? {});
-        return await host.run(task, { signal: stop.signal, onPrint });
+        const task = await unpack(request, store);
+        const { stageId: stage, partition, attemptNumber: attempt } = task;
+        setLogSubject({ job: jobId, stage, partition, attempt });
+        // If Lambda kills the function, this line tells which task its own report is about.
+        log('info', 'The attempt has started');
+        return await host.run(withSecrets(task, (await secrets?.()) ?? {}), {
+          signal: stop.signal,
+          onPrint,
+        });
       } catch (error) {
         if (stop.signal.aborted) return stop.signal.reason as TaskFailure;
         throw error;
@@ -85,9 +99,24 @@ export function taskFunction({
     const outcome = await checkingEvery(CHECK_MS, check, run, {
       lastCheckMs: LAST_CHECK_MS,
     }).finally(() => clearTimeout(deadline));
+    const { status, metrics } = outcome;
+    log(status === 'succeeded' ? 'info' : 'warn', 'The attempt has ended', {
+      status,
+      durationMs: metrics?.durationMs,
+    });
+    const answer = { outcome: meter ? metered(outcome, meter) : outcome, printed: printed.entries };
     const maxInlineBytes = Date.now() < unattendedFrom ? MAX_INVOKE_BYTES : 0;
-    return pack({ outcome, printed: printed.entries }, maxInlineBytes, store, keys.answer);
+    return pack(answer, maxInlineBytes, store, keys.answer);
   };
+}
+
+function metered(outcome: TaskOutcome, meter: InvokeMeter): TaskOutcome {
+  const metrics = outcome.metrics && {
+    ...outcome.metrics,
+    startUpMs: meter.startUpMs || undefined,
+    slowDowns: meter.slowDowns() || undefined,
+  };
+  return { ...outcome, metrics, billed: meter.usage() };
 }
 
 /** The secrets join the request only here, in this function's memory. */

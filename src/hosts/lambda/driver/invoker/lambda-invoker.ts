@@ -42,6 +42,7 @@ const MIN_STARVATION_MS = 4000;
 
 /** What the invoker needs to know about the driver invocation that it runs in. */
 export interface DriverDeadline {
+  readonly jobId: string;
   /** The time at which the driver hands the job over. */
   readonly endsAt: number;
   /**
@@ -122,7 +123,7 @@ export class LambdaInvoker implements Invoker {
     const unattendedFrom =
       this.#driverDeadline && this.#driverDeadline.endsAt - UNATTENDED_MARGIN_MS;
     const sent = await this.#sendWhenThereIsRoom(
-      { invokeId, request: packedRequest, unattendedFrom },
+      { invokeId, jobId: this.#driverDeadline?.jobId, request: packedRequest, unattendedFrom },
       options,
     );
     if (sent instanceof Error) return { outcome: this.#outcomeOfError(sent), printed: [] };

@@ -7,30 +7,21 @@ import type {
 import type { JobEvent } from '../../../../protocol/plan/events.ts';
 import type { RunOptions } from '../../../../protocol/plan/task.ts';
 import { reportError, reviveError } from '../../../../base/support/error-report.ts';
-import { UsageError, type ErrorReport } from '../../../../base/support/errors.ts';
+import { UsageError } from '../../../../base/support/errors.ts';
 import type { Backend, JobMemory } from '../../../../backends/backend.ts';
-import { JOB_FOLDERS } from '../../../../backends/aws/wire/keys.ts';
-import {
-  pack,
-  unpack,
-  type InlineOrStored,
-} from '../../../../backends/aws/wire/inline-or-stored.ts';
+import { journalFolder } from '../../../../backends/aws/wire/keys.ts';
+import { pack, unpack } from '../../../../backends/aws/wire/inline-or-stored.ts';
+import { type Answer, CALLS, type CallEntry, nameOfAction } from './call-entries.ts';
 import { CallOrder } from './call-order.ts';
 import { journalMemory } from './journal-memory.ts';
 import { ReplayFingerprints } from './replay-fingerprints.ts';
 import type { DriverSession } from '../driver-session.ts';
+import { listWithoutOwnOutput } from '../reuse/earlier-listings.ts';
+import { TRAIL } from '../reuse/job-trail.ts';
+import type { Reuse, ReusingAction } from '../reuse/reuse.ts';
 
-const CALLS = 'calls';
 /** Every driver copies the whole journal, so a larger reply is stored as an object of its own. */
 const MAX_INLINE_REPLY_BYTES = 16 * 1024;
-
-type Answer = { readonly reply: InlineOrStored<DriverReply> } | { readonly error: ErrorReport };
-
-/** A call or its answer, in the journal. `digest` is the request's fingerprint. */
-type CallEntry = { readonly name: string } & (
-  | { readonly kind: 'asked'; readonly digest: string; readonly what: string }
-  | { readonly kind: 'answered'; readonly answer: Answer; readonly ended?: JobEvent }
-);
 
 /**
  * The back end of a job module, which records calls in the journal and replays them. A call that an
@@ -47,17 +38,25 @@ export class RecordedBackend implements Backend {
   readonly replayedEvents = new WeakSet<JobEvent>();
   readonly #backend: Backend;
   readonly #session: DriverSession;
+  readonly #reuse: Reuse;
   readonly #onDivergence: (error: Error) => void;
   readonly #order: CallOrder;
   readonly #expected = new Map<string, CallEntry & { kind: 'asked' }>();
   readonly #answered = new Map<string, CallEntry & { kind: 'answered' }>();
   readonly #fingerprints = new ReplayFingerprints();
   readonly #repeats = new Map<string, number>();
+  #hasAnActionFailed = false;
 
   /** `onDivergence` must terminate the program, which could catch a mere rejection and carry on. */
-  constructor(backend: Backend, session: DriverSession, onDivergence: (error: Error) => void) {
+  constructor(
+    backend: Backend,
+    session: DriverSession,
+    reuse: Reuse,
+    onDivergence: (error: Error) => void,
+  ) {
     this.defaultParallelism = backend.defaultParallelism;
-    this.memory = journalMemory(session);
+    this.memory = journalMemory(session, reuse);
+    this.#reuse = reuse;
     this.#backend = backend;
     this.#session = session;
     this.#onDivergence = onDivergence;
@@ -118,7 +117,8 @@ export class RecordedBackend implements Backend {
     const digest = this.#fingerprints.ofRequest(request);
     const repeats = this.#repeats.get(digest) ?? 0;
     this.#repeats.set(digest, repeats + 1);
-    const name = request.call === 'run' ? `run ${request.job.stageId}` : `${digest} ${repeats}`;
+    const name =
+      request.call === 'run' ? nameOfAction(request.job.stageId) : `${digest} ${repeats}`;
     const expected = this.#expected.get(name);
     if (expected && expected.digest !== digest) {
       const error = divergenceError(
@@ -135,12 +135,17 @@ export class RecordedBackend implements Backend {
 
   async #askAndRecord(name: string, request: DriverRequest, options: RunOptions) {
     const session = this.#session;
-    const stageId = request.call === 'run' ? request.job.stageId : undefined;
+    let action: ReusingAction | undefined;
     let ended: JobEvent | undefined;
-    const conclude = async (answer: Answer): Promise<void> => {
+    const conclude = async (answer: Answer, hasSucceeded: boolean): Promise<void> => {
+      this.#hasAnActionFailed ||= request.call === 'run' && !hasSucceeded;
+      const trail = await action?.end(hasSucceeded);
       await this.#order.waitForTurn(name, options.signal);
       this.#record({ kind: 'answered', name, answer, ended });
-      if (stageId !== undefined) session.forget(stageId);
+      if (trail) {
+        session.journal.append(TRAIL.ended, trail);
+        session.forget(trail.stageId);
+      }
       if (ended) options.onEvent?.(ended);
     };
     // Hold back `job-ended` until the answer is recorded, so that one commit has both or neither.
@@ -151,20 +156,34 @@ export class RecordedBackend implements Backend {
 
     let reply: DriverReply;
     try {
-      // Commit the answers so far first. Otherwise the next driver might rerun an action whose
-      // persisted input is gone.
-      if (request.call === 'unpersist') await session.commit();
-      const journal = stageId === undefined ? undefined : session.journalOf(stageId);
+      action = request.call === 'run' ? await this.#reuse.begin(request.job) : undefined;
       const { onPrint } = session.options;
-      reply = await this.#backend.ask(request, { ...options, onPrint, onEvent, journal });
+      const own = { ...options, onPrint, onEvent, journal: action?.journal };
+      reply = await this.#pass(name, action ? { call: 'run', job: action.job } : request, own);
     } catch (error) {
       await session.assertOwner();
-      await conclude({ error: reportError(error) });
+      await conclude({ error: reportError(error) }, false);
       throw error;
     }
-    const key = `${JOB_FOLDERS.journals}/${session.jobId}/reply-${randomUUID()}`;
-    await conclude({ reply: await pack(reply, MAX_INLINE_REPLY_BYTES, session.store, key) });
+    const key = `${journalFolder(session.jobId)}/reply-${randomUUID()}`;
+    const packed = await pack(reply, MAX_INLINE_REPLY_BYTES, session.store, key);
+    await conclude({ reply: packed }, reply === null || !('failure' in reply));
     return reply;
+  }
+
+  async #pass(name: string, request: DriverRequest, options: RunOptions): Promise<DriverReply> {
+    if (request.call === 'list') {
+      const list = () => this.#backend.ask<'list'>(request, options);
+      return listWithoutOwnOutput(name, list, this.#reuse, this.#session.store);
+    }
+    if (request.call === 'unpersist') {
+      // This is most likely a `finally`, and a retry will want the partitions.
+      if (this.#hasAnActionFailed) return null;
+      // Commit the answers so far first. Otherwise the next driver might rerun an action whose
+      // persisted input is gone.
+      await this.#session.commit();
+    }
+    return this.#backend.ask(request, options);
   }
 
   #record(entry: CallEntry): void {

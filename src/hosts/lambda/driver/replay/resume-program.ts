@@ -24,13 +24,16 @@
  * The journal also counts the program's prints, so that a replay does not log them again, and holds
  * its final outcome, so that no driver replays a program whose data has been removed. Any other
  * side effect of the program's own code happens again under each driver.
+ *
+ * Carrying on a job that has ended is another matter, with a journal of its own: see `reuse/reuse.ts`.
  */
+import { log } from '../../../../base/support/log.ts';
 import type { RunOptions } from '../../../../protocol/plan/task.ts';
 import { reportError, reviveError } from '../../../../base/support/error-report.ts';
 import type { ErrorReport } from '../../../../base/support/errors.ts';
 import type { Backend } from '../../../../backends/backend.ts';
 import { RecordedBackend } from './recorded-backend.ts';
-import type { DriverSession } from '../driver-session.ts';
+import { openReuse, type ProgramJob } from '../reuse/open-reuse.ts';
 
 const PRINTED = 'printed';
 const OUTCOME = 'outcome';
@@ -44,30 +47,29 @@ type Outcome = { readonly json: string } | { readonly error: ErrorReport };
 export type RunFromStart = (backend: Backend, options: RunOptions) => Promise<string>;
 
 /**
- * Replays what the program did under earlier drivers, runs it on to its end, and removes its data.
+ * Replays what the program did under earlier drivers, and runs it on to its end. Its data is removed
+ * if it succeeds. Otherwise that stays until it expires, for a job that carries this one on.
  */
-export async function resumeProgram(
-  session: DriverSession,
-  backend: Backend,
-  run: RunFromStart,
-): Promise<string> {
-  const outcome =
-    session.journal.past<Outcome>(OUTCOME)[0] ?? (await runToOutcome(session, backend, run));
+export async function resumeProgram(job: ProgramJob, run: RunFromStart): Promise<string> {
+  const { session, backend } = job;
+  const outcome = session.journal.past<Outcome>(OUTCOME)[0] ?? (await runToOutcome(job, run));
   // Commit the outcome first, because no driver could replay the program once its data is removed.
   await session.commit();
-  // Data that cannot be removed now expires later, so a failure here must not lose the result.
-  await backend.stop().catch((error) => console.warn(`Clearing up failed: ${String(error)}`));
   if ('error' in outcome) throw reviveError(outcome.error);
+  // The commit has found out whether the job was cancelled at the last moment.
+  session.options.signal.throwIfAborted();
+  // Data that cannot be removed now expires later, so a failure here must not lose the result.
+  await backend
+    .stop()
+    .catch((error) => log('warn', 'Clearing up failed', { error: String(error) }));
   return outcome.json;
 }
 
-async function runToOutcome(
-  session: DriverSession,
-  backend: Backend,
-  run: RunFromStart,
-): Promise<Outcome> {
+async function runToOutcome(job: ProgramJob, run: RunFromStart): Promise<Outcome> {
+  const { session, backend } = job;
   const divergence = new AbortController();
-  const recorded = new RecordedBackend(backend, session, (error) => divergence.abort(error));
+  const reuse = await openReuse(job);
+  const recorded = new RecordedBackend(backend, session, reuse, (error) => divergence.abort(error));
   const [printedBefore = 0] = session.journal.past<number>(PRINTED);
   let printCount = 0;
   let outcome: Outcome;
