@@ -4,17 +4,12 @@ import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 
 const SEEDS_PER_PIECE = 250;
+/** A seed of these suites takes several times as long, so they get only the first pieces. */
+const SLOW_SUITES = ['retries', 'saves'];
+const SLOW_SEEDS = 1000;
 
 const root = dirname(import.meta.dirname);
-const vitest = [
-  join(root, 'node_modules/vitest/vitest.mjs'),
-  'run',
-  '--project',
-  'local',
-  'test/simulation/faults',
-  'test/simulation/retries',
-  'test/simulation/saves',
-];
+const vitest = [join(root, 'node_modules/vitest/vitest.mjs'), 'run', '--project', 'local'];
 const [first, last = first] = (process.env.SEEDS ?? '0-9999').split('-').map(Number);
 if (!Number.isInteger(first) || !Number.isInteger(last) || first > last) {
   console.error(`SEEDS must be a seed or a range such as 0-999, not "${process.env.SEEDS}".`);
@@ -32,9 +27,14 @@ function run([from, to]) {
     env: { ...process.env, SEEDS: `${from}-${to}` },
     maxBuffer: 2 ** 28,
   };
+  const suites = ['faults', ...(from - first < SLOW_SEEDS ? SLOW_SUITES : [])];
+  const files = suites.map((name) => `test/simulation/${name}.test`);
   return new Promise((resolve) => {
-    execFile(process.execPath, vitest, options, (error, stdout, stderr) =>
-      resolve(error && stdout + stderr),
+    execFile(
+      process.execPath,
+      [...vitest, '--maxWorkers', '1', ...files],
+      options,
+      (error, stdout, stderr) => resolve(error && stdout + stderr),
     );
   });
 }

@@ -2,7 +2,6 @@ import { listInputs } from '../executor/formats/tables/list-inputs.ts';
 import { baseName } from '../base/store/object-store.ts';
 import type { Address } from '../base/store/storage.ts';
 import { UsageError } from '../base/support/errors.ts';
-import { listFiles } from '../data/files/listing.ts';
 import {
   type DriverCall,
   type DriverReply,

@@ -83,3 +83,18 @@ test('a local checkpoint folder serves for as long as the context', async () => 
   await numbers.count();
   expect(await numbers.collect()).toEqual([0, 2, 4]);
 });
+
+test('a local folder can be partitioned, appended to, and have one partition replaced', async () => {
+  const sc = ownContext();
+  const path = join(tempFolder(), 'out');
+  const save = (rows, options) =>
+    sc.parallelize(rows, 1).saveAsJsonFile(path, { partitionBy: ['_day'], ...options });
+  await save([
+    { _day: 1, n: 1 },
+    { _day: 2, n: 2 },
+  ]);
+  await Promise.all([3, 4].map((n) => save([{ _day: 1, n }], { append: true })));
+  await save([{ _day: 2, n: 5 }], { overwrite: 'partitions' });
+  const rows = await sc.jsonFile(path).collect();
+  expect(rows.map(({ _day, n }) => `${_day}:${n}`).sort()).toEqual(['1:1', '1:3', '1:4', '2:5']);
+});

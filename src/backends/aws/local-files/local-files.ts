@@ -35,7 +35,7 @@ import { FolderStore } from '../../../base/store/folder-store.ts';
 import type { ByteRange } from '../../../base/store/object-store.ts';
 import { Storage, type Address } from '../../../base/store/storage.ts';
 import { getOrCreate, indices } from '../../../base/support/collections.ts';
-import { mapConcurrently } from '../../../base/support/concurrency.ts';
+import { mapConcurrently, Pool } from '../../../base/support/concurrency.ts';
 import { newAttemptId } from '../../../scheduler/attempts.ts';
 import { inputKey, PIECE_BYTES, writtenPrefix } from './keys.ts';
 
@@ -56,6 +56,8 @@ export class LocalFiles {
   readonly #appId: string;
   readonly #disk = new FolderStore('/');
   readonly #storage = new Storage(this.#disk, { file: () => this.#disk });
+  /** Saves to one folder take turns, since they would overwrite each other in the mirror. */
+  readonly #turns = new Map<Address, Pool<null>>();
   readonly #uploads = new Map<string, Promise<void>>();
 
   constructor(appId: string) {
@@ -87,10 +89,15 @@ export class LocalFiles {
   async run(job: Job, remote: Remote): Promise<JobOutcome> {
     const { outputFolder } = job;
     if (outputFolder === undefined || !isLocal(outputFolder)) return remote.run(job);
+    const turns = getOrCreate(this.#turns, outputFolder, () => new Pool([null]));
+    return turns.use(() => this.#save(job, outputFolder, remote));
+  }
+
+  async #save(job: Job, outputFolder: Address, remote: Remote): Promise<JobOutcome> {
     const output = await claimFolder(this.#storage, outputFolder, job);
     try {
-      // The claim has applied the user's `overwrite` or `append` here. The mirror may hold an earlier save to
-      // this path, which must not block this one.
+      // The claim has applied the user's `overwrite` or `append` here. The mirror may hold an
+      // earlier save to this path, which must not block this one.
       const outcome = await remote.run({ ...job, overwrite: true });
       if (outcome.status === 'succeeded') {
         const patterns = [escapeGlob(outputFolder)];
