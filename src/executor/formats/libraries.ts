@@ -26,8 +26,6 @@ export const parquetParts = /* @__PURE__ */ new OnDemand(async () => ({
   ...(await import('hyparquet/src/metadata.js')),
   ...(await import('hyparquet/src/constants.js')),
   ...(await import('hyparquet/src/convert.js')),
-  ...(await import('hyparquet/src/plain.js')),
-  ...(await import('hyparquet/src/variant.js')),
 }));
 
 export const zstdEncoder = /* @__PURE__ */ new OnDemand(async () => {

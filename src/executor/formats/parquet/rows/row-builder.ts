@@ -13,9 +13,8 @@
  * past its entries. A null or an empty list has one entry in each leaf below it.
  */
 import { evaluate } from '../../../../base/support/evaluate.ts';
-import { parquetParts } from '../../libraries.ts';
 import { leavesOf, type Field, type Leaf, type Levels } from '../metadata/schema.ts';
-import { libraryParsers } from '../values/leaf-types.ts';
+import { variantReader } from '../values/variant-shredding.ts';
 import { ColumnCode, keyOf, type Layout } from './column-code.ts';
 import type { ColumnReader } from './column-reader.ts';
 import { constantOf, type Constant } from './constants.ts';
@@ -107,7 +106,7 @@ export function rowBuilder(row: Field, layout: Layout): RowBuilder {
         return build(field.value);
       }
       case 'variant':
-        return `${code.constant(variantDecoder())}(${build(field.value)})`;
+        return `${code.constant(variantReader(field))}(${build(field.value)})`;
     }
   }
 
@@ -131,8 +130,3 @@ export function rowBuilder(row: Field, layout: Layout): RowBuilder {
 }
 
 const UNEVEN = "throw new Error('the columns of a list differ in length')";
-
-function variantDecoder(): (parts: unknown) => unknown {
-  const parsers = libraryParsers();
-  return (parts) => (parquetParts.loaded.decodeVariantColumn(parts, parsers) as unknown) ?? null;
-}

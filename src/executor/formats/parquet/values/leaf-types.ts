@@ -1,6 +1,5 @@
 // Chooses the converter for a leaf, from its stored type and its annotation.
-import type { ParquetParsers, SchemaElement } from 'hyparquet';
-import { asBuffer } from '../../../../base/store/payload.ts';
+import type { SchemaElement } from 'hyparquet';
 import { parquetParts } from '../../libraries.ts';
 import { longReader } from '../../whole-numbers.ts';
 import type { Leaf } from '../metadata/schema.ts';
@@ -9,8 +8,9 @@ import { decimals } from './decimals.ts';
 import { documents } from './json.ts';
 import { DOUBLE, FLOAT, INT32, longAt, longs, UINT32 } from './numbers.ts';
 import type { Column, ValueOptions } from './options.ts';
-import { decodeText, STRINGS, uuidText } from './strings.ts';
+import { STRINGS, uuidText } from './strings.ts';
 import { days, int96Timestamps, INTERVALS, timesOfDay, timestamps } from './times.ts';
+import { variantDecoders } from './variant-encoding.ts';
 
 type Annotation = NonNullable<SchemaElement['logical_type']> | { readonly type: 'INTERVAL' };
 
@@ -44,6 +44,7 @@ const GEOMETRIES = oneByOne('opaque', (stored, index) =>
 /** An annotation that is unknown, or that does not suit the stored type, leaves a value as stored. */
 export function converterOf(leaf: Leaf, path: string, options: ValueOptions): Converter {
   const column = { path, name: leaf.name, options };
+  if (leaf.isVariantMetadata) return variantDecoders(column);
   switch (leaf.element.type) {
     case 'BOOLEAN':
       return BOOLEANS;
@@ -59,11 +60,6 @@ export function converterOf(leaf: Leaf, path: string, options: ValueOptions): Co
     default:
       return ofBytes(leaf, column);
   }
-}
-
-export function libraryParsers(): ParquetParsers {
-  const stringFromBytes = (bytes: Uint8Array): string => decodeText(asBuffer(bytes));
-  return { ...parquetParts.loaded.DEFAULT_PARSERS, stringFromBytes };
 }
 
 function ofIntegers(
