@@ -7,7 +7,13 @@ export type { PartitionIterator } from './executor/operators/partition-iterator.
 export type { JobEvent } from './protocol/plan/events.ts';
 export type { Cost, TaskMetrics } from './protocol/plan/metrics.ts';
 export type { Partitions } from './client/rdd/arguments.ts';
-export type { ConcurrencyOptions } from './client/rdd/mapping.ts';
+export type {
+  BatchOptions,
+  CallOptions,
+  ConcurrencyOptions,
+  SettledOptions,
+} from './client/rdd/call-options.ts';
+export type { Settled } from './executor/operators/calls/settled.ts';
 export { RangePartitioner } from './client/rdd/range-partitioner.ts';
 export { RDD } from './client/rdd/rdd.ts';
 export { SparkConf } from './client/rdd/spark-conf.ts';

@@ -43,9 +43,15 @@ export interface SparkOptions {
   readonly maxResultMb?: number;
   /**
    * Whether a task that is far slower than the others of its stage gets a second attempt beside it.
-   * @default yes, except for the functions given to `foreach`, `foreachPartition` and `runJob`
+   * @default yes, except for `foreach`, `foreachPartition`, `runJob`, and steps with `perSecond` or `retries`
    */
   readonly speculation?: boolean;
+  /**
+   * Whether a `TaskError` shows the start of the record that a function threw on. The error goes into
+   * logs and events, so turn this off where records are private.
+   * @default true
+   */
+  readonly showRecords?: boolean;
   /**
    * Whether to read the job's functions, so that Parquet, CSV and JSON files are read only as far as
    * those need. It changes no result.

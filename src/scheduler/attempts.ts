@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { TaskOptions, TaskOutcome, TaskRequest } from '../protocol/plan/task.ts';
 import { getOrCreate, indices } from '../base/support/collections.ts';
 import { Pool } from '../base/support/concurrency.ts';
+import type { CallControl } from './calls/call-control.ts';
 import type { Invoker, HandOverOptions } from './invoker.ts';
 import type { JobMonitor } from './job-monitor.ts';
 import { StorePace } from './store-pace.ts';
@@ -34,12 +35,20 @@ export function newAttemptId(): string {
 export class Attempts {
   readonly #invoker: Invoker;
   readonly #monitor: JobMonitor;
+  readonly #calls: CallControl;
   readonly #options: TaskOptions;
   readonly #slots: Pool<number>;
   readonly #pace: StorePace | undefined;
   readonly #running = new Map<Promise<unknown>, AbortController>();
 
-  constructor(invoker: Invoker, monitor: JobMonitor, concurrency: number, options: TaskOptions) {
+  constructor(
+    invoker: Invoker,
+    monitor: JobMonitor,
+    calls: CallControl,
+    concurrency: number,
+    options: TaskOptions,
+  ) {
+    this.#calls = calls;
     this.#invoker = invoker;
     this.#monitor = monitor;
     this.#options = options;
@@ -94,13 +103,13 @@ export class Attempts {
   }
 
   #invoke(
-    request: TaskRequest,
+    planned: TaskRequest,
     stop: AbortController,
     { ticket, onHandOver }: HandOverOptions,
     onStart: (() => void) | undefined,
   ): Promise<{ outcome: TaskOutcome; durationMs: number }> {
     const { signal, onPrint } = this.#options;
-    const attempt = this.#slots.use(async () => {
+    const invoke = async (request: TaskRequest) => {
       if (this.#pace && ticket === undefined) await this.#pace.admit(request, stop.signal);
       signal.throwIfAborted();
       stop.signal.throwIfAborted();
@@ -125,7 +134,12 @@ export class Attempts {
       );
       this.#pace?.note(request, outcome);
       return { outcome, durationMs: outcome.metrics?.durationMs ?? Date.now() - start };
-    });
+    };
+    const state = { signal: stop.signal, isRunning: ticket !== undefined };
+    const attempt = this.#calls.run(planned, state, (request) =>
+      this.#slots.use(() => invoke(request)),
+    );
+    if (signal.aborted) stop.abort(signal.reason);
     this.#running.set(attempt, stop);
     return attempt.finally(() => this.#running.delete(attempt));
   }

@@ -38,6 +38,7 @@ import type { Job, PhysicalNode } from '../protocol/plan/job.ts';
 import type { Journal } from '../protocol/plan/journal.ts';
 import type { RunOptions, TaskOutput } from '../protocol/plan/task.ts';
 import { Attempts } from './attempts.ts';
+import { CallControl } from './calls/call-control.ts';
 import { Catalogue, type ShuffleNode } from './catalogue.ts';
 import { fenced } from './fence.ts';
 import type { Invoker } from './invoker.ts';
@@ -68,6 +69,7 @@ export class JobRun {
   readonly #stop = new AbortController();
   readonly #catalogue: Catalogue;
   readonly #state: JobState;
+  readonly #calls: CallControl;
   readonly #attempts: Attempts;
   readonly #runner: StageRunner;
   readonly #moveInTasks: MoveHelper;
@@ -84,7 +86,18 @@ export class JobRun {
     this.#journal = options.journal;
     this.#catalogue = new Catalogue(this.#ports.storage, appId, job);
     this.#state = new JobState(job, this.#catalogue, options.journal);
-    this.#attempts = new Attempts(invoker, this.#monitor, concurrency, { ...options, signal });
+    this.#calls = new CallControl({
+      appId,
+      job,
+      store: this.#ports.storage.scratch,
+      isRemote: invoker.network !== undefined,
+      rejections: this.#state.rejections,
+      failJob: (failure) => this.#stop.abort(new AttemptsExhaustedError(failure)),
+    });
+    this.#attempts = new Attempts(invoker, this.#monitor, this.#calls, concurrency, {
+      ...options,
+      signal,
+    });
     this.#runner = new StageRunner({
       appId,
       job,
@@ -124,7 +137,11 @@ export class JobRun {
     } finally {
       await Promise.allSettled(this.#underWay.values());
       await this.#attempts.drain();
+      await this.#calls.close();
     }
+    // The last tasks may have spent a budget since it was last looked at.
+    this.#calls.checkBudgets();
+    if (this.#stop.signal.reason instanceof AttemptsExhaustedError) throw this.#stop.signal.reason;
     const tasks = this.#job.partitions.map((partition) => this.#state.results.get(partition)!);
     await output?.publish(
       tasks.flatMap(({ attemptId, files = [] }) => files.map((name) => ({ attemptId, name }))),

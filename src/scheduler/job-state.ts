@@ -1,3 +1,4 @@
+import type { Rejections } from '../protocol/plan/calls.ts';
 import type { Job } from '../protocol/plan/job.ts';
 import type {
   FinishedTask,
@@ -18,6 +19,7 @@ export class JobState {
   /** The finished tasks of the last stage, by partition. */
   readonly results = new Map<number, FinishedTask>();
   resultBytes = 0;
+  readonly rejections: Rejections[] = [];
   readonly #job: Job;
   readonly #catalogue: Catalogue;
   readonly #journal: Journal | undefined;
@@ -122,6 +124,7 @@ export class JobState {
       return void this.#failures.set(task, this.failuresOf(stageId, partition) + 1);
     }
     this.#noteCached(entry.cached);
+    this.rejections.push(...(entry.rejections ?? []));
     if (entry.accumulated) this.#accumulating.push(entry);
     if (entry.shuffled) {
       const [outputs, index] = this.#catalogue.shuffles.get(stageId)!.outputSlotOf(partition);

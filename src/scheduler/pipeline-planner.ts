@@ -65,10 +65,10 @@ export class PipelinePlanner {
       case 'steps':
         return { operation: { kind: 'steps', steps: node.steps }, inputs: [read(0, partition)] };
       case 'operator': {
-        const { operator, splits, pairing } = node;
+        const { operator, splits, pairing, calls } = node;
         const width = pairing === 'product' && this.#inputOf(node, 1).partitionCount;
         return {
-          operation: { kind: 'operator', operator, partition, split: splits?.[partition] },
+          operation: { kind: 'operator', operator, partition, split: splits?.[partition], calls },
           inputs: width
             ? [read(0, Math.floor(partition / width)), read(1, partition % width)]
             : node.inputs.map((_, input) => read(input, partition)),

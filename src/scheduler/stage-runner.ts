@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { CallPolicy } from '../protocol/plan/calls.ts';
 import type { JobFailure } from '../protocol/plan/driver-protocol.ts';
 import type { Job } from '../protocol/plan/job.ts';
+import { callPoliciesOf } from '../protocol/plan/pipeline.ts';
 import type { TaskFailure, TaskOutput, TaskRequest } from '../protocol/plan/task.ts';
 import type { Address } from '../base/store/storage.ts';
 import { pause } from '../base/support/abort.ts';
@@ -101,7 +103,8 @@ export class StageRunner {
       const { outcome } = await this.#attemptWhenReady(task);
       if (outcome.status === 'succeeded') return this.#checkResultSize();
       const failures = await this.#countFailure(task, outcome);
-      if (failures < this.#context.job.maxTaskAttempts) {
+      const isFinal = outcome.status === 'threw' && outcome.isFinal;
+      if (!isFinal && failures < this.#context.job.maxTaskAttempts) {
         if (outcome.status === 'threw' && outcome.mayPass)
           await pause(retryDelayMs(failures), this.#context.signal);
         continue;
@@ -171,7 +174,9 @@ export class StageRunner {
     task.attemptCount = attemptNumber + 1;
     const ended = await attempts.run(
       { ...planned, ...name },
-      stragglers && { stragglers, plan: () => this.#planBackup(task) },
+      stragglers && this.#mayBackUp(planned)
+        ? { stragglers, plan: () => this.#planBackup(task) }
+        : undefined,
       {
         ticket: inherited?.ticket,
         onHandOver: (ticket) => state.recordHandOver({ kind: 'left', ...name, claims, ticket }),
@@ -179,12 +184,19 @@ export class StageRunner {
     );
     const { request, outcome } = ended;
     if (outcome.status === 'succeeded') {
-      const { result, resultBytes, shuffled, cached, files, accumulated } = outcome;
-      const output = { result, resultBytes, shuffled, cached, files, accumulated };
+      const { result, resultBytes, shuffled, cached, files, accumulated, rejections } = outcome;
+      const output = { result, resultBytes, shuffled, cached, files, accumulated, rejections };
       const { attemptId } = request;
       state.finish({ kind: 'finished', stageId: stage.id, partition, attemptId, ...output });
     }
     return ended;
+  }
+
+  /** A task that waits for its rate or its retries is slow by design, and a backup would call twice. */
+  #mayBackUp({ pipeline }: TaskRequest): boolean {
+    const isPlain = ({ perSecond, retries }: CallPolicy): boolean =>
+      perSecond === undefined && retries === undefined;
+    return this.#context.job.backsUpCalls === true || callPoliciesOf(pipeline).every(isPlain);
   }
 
   #planBackup(task: Task): TaskRequest | undefined {

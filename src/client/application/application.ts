@@ -98,7 +98,7 @@ export class Application {
   /** The actions that are under way, and whether each has a signal of its own. */
   readonly #actions = new Map<Action, { readonly isCancellable: boolean }>();
   readonly #underWay = new Set<Promise<unknown>>();
-  readonly #counters = { rdd: 0, stage: 0, snapshot: 0 };
+  readonly #counters = { rdd: 0, stage: 0, snapshot: 0, call: 0 };
   #removals: Promise<unknown> = Promise.resolve();
   #stopped: Promise<void> | undefined;
 
@@ -140,6 +140,10 @@ export class Application {
   newRddId(): number {
     this.once.refuseInside('an RDD');
     return this.#counters.rdd++;
+  }
+
+  newCallId(): number {
+    return this.#counters.call++;
   }
 
   newStageId(): number {
@@ -270,7 +274,8 @@ export class Application {
     const supporting = await this.#shippedCode.supporting(carrier);
     const carried = await carrier.carried();
     if (carried) await this.#warnAbout(carried.shipment);
-    const { maxTaskAttempts, maxConcurrency, maxResultMb, speculation } = this.settings;
+    const { maxTaskAttempts, maxConcurrency, maxResultMb, speculation, showRecords } =
+      this.settings;
     const job: Job = {
       ...wanted,
       stageId: this.newStageId(),
@@ -281,11 +286,13 @@ export class Application {
         snapshots: { ...code.snapshots, ...workerCode.snapshots },
         ...supporting,
         files: [...this.addedFiles],
+        ...(showRecords === false && { hidesRecords: true }),
       },
       maxTaskAttempts,
       maxConcurrency,
       maxResultMb,
       backups: backupsFor(speculation, hasSideEffects),
+      ...(speculation && { backsUpCalls: true }),
       budget: this.watch.budget,
     };
     checkStageDepth(job.nodes);

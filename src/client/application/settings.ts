@@ -44,6 +44,7 @@ const CHECKS: Record<keyof SparkOptions, (name: string, value: unknown) => void>
   maxResultMb: aboveZero,
   speculation: flag,
   progress: flag,
+  showRecords: flag,
   optimize: flag,
   env: variables,
   taskMemoryMb: atLeast(32),

@@ -1,5 +1,6 @@
 import { reviveError } from '../../base/support/error-report.ts';
 import { FlashoverError } from '../../base/support/errors.ts';
+import { printable } from '../../base/support/printable.ts';
 import type { FunctionSites } from '../../closures/function-sites.ts';
 import type { JobFailure } from '../../protocol/plan/driver-protocol.ts';
 import type { TaskFailure } from '../../protocol/plan/task.ts';
@@ -17,14 +18,23 @@ export class TaskError extends FlashoverError {
   readonly reason: TaskFailure['status'];
   /** The `file:line:column` of the program's own code that was running, where that is known. */
   readonly location: string | undefined;
+  /** The start of the record that the function threw on, as text, unless `showRecords` is off. */
+  readonly record: string | undefined;
+  /** The file that the record came from, where that is known. */
+  readonly file: string | undefined;
 
   /** @internal */
   constructor(job: JobFailure, what: string, cause?: Error, location?: string) {
     const { stageId, partition, attempts, failure } = job;
     const place = location === undefined ? '' : `at ${location}, `;
     const tries = attempts === 1 ? '1 attempt' : `${attempts} attempts`;
+    const { record, file } = failure.status === 'threw' ? failure : {};
+    const about = [
+      record && `\n  Record: ${printable(record)}`,
+      file && `\n  File: ${printable(file)}`,
+    ];
     super(
-      `${what}\n  (${place}in stage ${stageId}, partition ${partition}, after ${tries})`,
+      `${what}\n  (${place}in stage ${stageId}, partition ${partition}, after ${tries})${about.join('')}`,
       cause && { cause },
     );
     this.stageId = stageId;
@@ -32,6 +42,8 @@ export class TaskError extends FlashoverError {
     this.attempts = attempts;
     this.reason = failure.status;
     this.location = location;
+    this.record = record;
+    this.file = file;
   }
 }
 

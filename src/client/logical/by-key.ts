@@ -1,7 +1,7 @@
 // Builds the nodes of transformations that bring equal keys together.
 import { recipe } from '../../closures/recipe.ts';
 import type { Comparator } from '../../data/keys/order.ts';
-import { leftOf } from '../../executor/operators/joins.ts';
+import { leftOf, smallEnough } from '../../executor/operators/joins.ts';
 import { roundRobin } from '../../executor/operators/positional.ts';
 import { keepFirst, keyOf, pairedWith, valueOf } from '../../executor/operators/record-wise.ts';
 import { HashPartitioner } from '../../executor/task-api/partitioner.ts';
@@ -33,6 +33,16 @@ export function aggregateTwice(
 
 export function join(type: JoinType, sides: readonly LogicalNode[]): JoinNode {
   return { kind: 'join', inputs: sides, type };
+}
+
+/**
+ * The small side is gathered into one partition, and then shuffled once more. So it is measured once,
+ * and each task of the large side reads it as one object, however many partitions it came from.
+ */
+export function broadcastJoin(type: JoinType, large: LogicalNode, small: LogicalNode): JoinNode {
+  const gathered = (pairs: LogicalNode): LogicalNode =>
+    exchange(operate([pairs], recipe(smallEnough)), given(new HashPartitioner(1)));
+  return { ...join(type, [large, gathered(gathered(small))]), isBroadcast: true };
 }
 
 export function sortPartitions(

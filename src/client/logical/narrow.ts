@@ -1,8 +1,10 @@
 // Builds nodes whose every partition comes from one partition of each input, with no shuffle.
 import { recipe, type Recipe } from '../../closures/recipe.ts';
+import { callEach, type CallKind } from '../../executor/operators/calls/call-each.ts';
 import type { Operator } from '../../executor/operators/flow.ts';
 import { callOnPartitions } from '../../executor/operators/partition-wise.ts';
 import { identity, mapConcurrent } from '../../executor/operators/record-wise.ts';
+import type { CallPolicy } from '../../protocol/plan/calls.ts';
 import type { FunctionStepName } from '../../protocol/plan/job.ts';
 import type {
   LimitNode,
@@ -45,6 +47,17 @@ export function mapping<T>(
   return concurrency === 1
     ? step('map', input, fn)
     : operate([input], recipe(mapConcurrent<T>, fn, concurrency));
+}
+
+/** Calls `fn` as the policy says, and gives one record for each call. */
+export function calling(
+  input: LogicalNode,
+  fn: (record: never) => unknown,
+  kind: CallKind,
+  calls: CallPolicy,
+): OperatorNode {
+  const operator = recipe(callEach, fn as (record: unknown) => unknown, kind);
+  return { ...operate([input], operator, { keepsPartitioner: kind === 'value' }), calls };
 }
 
 /** Calls `fn` on the inputs' partitions, and gives the records of the iterable that it returns. */

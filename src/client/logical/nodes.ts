@@ -21,6 +21,7 @@ import type { PartitionedSource } from '../../executor/formats/custom-source.ts'
 import type { Pushdown } from '../../executor/formats/pushdown.ts';
 import type { SaveFormatName, ScanFormatName } from '../../executor/formats/registry.ts';
 import type { Operator } from '../../executor/operators/flow.ts';
+import type { CallPolicy } from '../../protocol/plan/calls.ts';
 import type { InputPaths } from '../../protocol/plan/input-paths.ts';
 import type { FunctionStepName, RddLabel } from '../../protocol/plan/job.ts';
 import type { Demand, Escape } from '../inference/demand.ts';
@@ -159,6 +160,8 @@ export type Aggregation =
 /** Joins two inputs that are partitioned alike. */
 export interface JoinNode extends NodeBase<'join'> {
   readonly type: JoinType;
+  /** Whether the right input is one partition, which every partition of the left is joined with. */
+  readonly isBroadcast?: boolean;
 }
 
 /** `leftAnti` keeps only the left pairs that have no match. */
@@ -177,6 +180,7 @@ export interface OperatorNode extends NodeBase<'operator'> {
   /** Whether the first input's partitioner still describes the records. */
   readonly keepsPartitioner: boolean;
   readonly splits?: Splits;
+  readonly calls?: CallPolicy;
 }
 
 /** The value that an operator is given for each partition. */

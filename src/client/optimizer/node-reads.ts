@@ -122,6 +122,7 @@ function operatorDemands(
       return () => NOTHING;
     case operators.sample:
     case operators.sampleCell:
+    case operators.smallEnough:
       return () => demand;
     case operators.sampleByKey:
       return () => union(demand, pair(KEY, NOTHING));
@@ -134,6 +135,7 @@ function operatorDemands(
     case operators.roundRobin:
       return () => valueOf(demand);
     case operators.glom:
+    case operators.inGroups:
       return () => demandOnItems(demand);
     case operators.zip:
       return (side) => demandAt(demand, String(side));
@@ -141,6 +143,9 @@ function operatorDemands(
       return (side) => pair(KEY, demandOnItems(demandAt(valueOf(demand), String(side))));
     case operators.mapConcurrent:
       return () => reads(args[0])(demand)(0);
+    case operators.callEach:
+      if (args[1] === 'settled') return () => whole('may be kept as a reject');
+      return () => stepDemand(args[1] === 'value' ? 'mapValues' : 'map', reads(args[0]), demand);
     case operators.aggregate: {
       const add = reads(args[1]);
       return () => add(demandOnFolded(add, demand))(1);

@@ -172,8 +172,16 @@ export class PhysicalPlanner {
         return { kind: 'cache', cacheId: context.newStoredId(), ...storageOf(node, context.appId) };
       case 'cartesian':
         return { kind: 'operator', operator: refOf(node), pairing: 'product' };
-      default:
-        return { kind: 'operator', operator: refOf(node), splits: splits ?? data };
+      case 'join':
+        return {
+          kind: 'operator',
+          operator: refOf(node),
+          pairing: node.isBroadcast ? 'product' : undefined,
+        };
+      default: {
+        const calls = node.kind === 'operator' ? node.calls : undefined;
+        return { kind: 'operator', operator: refOf(node), splits: splits ?? data, calls };
+      }
     }
   }
 }

@@ -23,7 +23,7 @@ export class StoredPlans {
   /** The ids of those that have every partition stored. */
   readonly #complete = new Set<number>();
   /** The job that is computing each, by id. */
-  readonly #computing = new Map<number, Promise<unknown>>();
+  readonly #computing = new Map<number | string, Promise<unknown>>();
 
   /** The plans of a node of the lineage, proposed or settled. Narrowed shuffles make it several. */
   plansOf(owner: LogicalNode): readonly LinkedNode[] {
@@ -66,11 +66,15 @@ export class StoredPlans {
 
   /**
    * Runs a job once no other is computing a shuffle or a cache that this one would compute. If that
-   * other job fails or is cancelled, this one computes them in its place.
+   * other job fails or is cancelled, this one computes them in its place. Jobs that share a
+   * step with `perSecond` take turns too, since each has a driver that would give out the whole rate.
    */
   async inTurn<T>(last: LinkedNode, signal: AbortSignal, runJob: () => Promise<T>): Promise<T> {
     for (;;) {
-      const ids = this.incomplete(last).map((node) => storedIdOf(node)!);
+      const ids = [
+        ...this.incomplete(last).map((node) => storedIdOf(node)!),
+        ...this.#ratesUsedBy(last),
+      ];
       const others = ids.flatMap((id) => this.#computing.get(id) ?? []);
       if (others.length > 0) {
         await unlessAborted(signal, Promise.allSettled(others));
@@ -84,10 +88,22 @@ export class StoredPlans {
     }
   }
 
-  /** The shuffles and caches that a job would compute, inputs first. It looks behind no `isEdge`. */
-  incomplete(last: LinkedNode, isEdge?: (node: LinkedNode) => boolean): LinkedNode[] {
+  #ratesUsedBy(last: LinkedNode): string[] {
+    return this.#toCompute(last).flatMap(({ operation }) =>
+      operation.kind === 'operator' && operation.calls?.perSecond
+        ? `rate ${operation.calls.id}`
+        : [],
+    );
+  }
+
+  #toCompute(last: LinkedNode, isEdge?: (node: LinkedNode) => boolean): LinkedNode[] {
     return parentsFirst(live(last), (node) =>
       this.isComplete(node) || isEdge?.(node) ? [] : liveInputs(node),
-    ).filter((node) => node.owner && !this.isComplete(node));
+    );
+  }
+
+  /** The shuffles and caches that a job would compute, inputs first. It looks behind no `isEdge`. */
+  incomplete(last: LinkedNode, isEdge?: (node: LinkedNode) => boolean): LinkedNode[] {
+    return this.#toCompute(last, isEdge).filter((node) => node.owner && !this.isComplete(node));
   }
 }

@@ -5,7 +5,7 @@ import type { Pair } from '../../data/records/pair.ts';
 import { cogroup } from '../../executor/operators/by-key.ts';
 import type { PartitionIterator } from '../../executor/operators/partition-iterator.ts';
 import { zip } from '../../executor/operators/positional.ts';
-import { intersection, join, subtract, withoutKeysOf } from '../logical/by-key.ts';
+import { broadcastJoin, intersection, join, subtract, withoutKeysOf } from '../logical/by-key.ts';
 import { coPartition } from '../logical/exchange.ts';
 import { onPartitions, operate } from '../logical/narrow.ts';
 import type { JoinType, LogicalNode } from '../logical/nodes.ts';
@@ -128,6 +128,29 @@ export abstract class JoiningMethods<T> extends GroupingMethods<T> {
     partitions?: Partitions<NoInfer<K>>,
   ): RDD<[K, [V | undefined, W | undefined]]> {
     return this.joined('fullOuterJoin', 'fullOuter', other, partitions);
+  }
+
+  /**
+   * As `join`, for an RDD that is small enough to give to every task. This one is not shuffled, and
+   * keeps its partitions, its order and its partitioner.
+   * @example
+   * orders.broadcastJoin(countries); // [code, [order, country]]
+   */
+  broadcastJoin<K, V, W>(this: RDD<Pair<K, V>>, small: RDD<Pair<NoInfer<K>, W>>): RDD<[K, [V, W]]> {
+    const method = 'broadcastJoin';
+    return this.derive(method, broadcastJoin('inner', this.lineage, this.lineageOf(method, small)));
+  }
+
+  /** As `broadcastJoin`, but also keeps this RDD's pairs that have no match, with `undefined` on the right. */
+  broadcastLeftOuterJoin<K, V, W>(
+    this: RDD<Pair<K, V>>,
+    small: RDD<Pair<NoInfer<K>, W>>,
+  ): RDD<[K, [V, W | undefined]]> {
+    const method = 'broadcastLeftOuterJoin';
+    return this.derive(
+      method,
+      broadcastJoin('leftOuter', this.lineage, this.lineageOf(method, small)),
+    );
   }
 
   /**

@@ -2,7 +2,6 @@ import {
   anyFunction,
   demand,
   flag,
-  knownOptions,
   syncFunction,
   wholeNumber,
 } from '../../base/support/arguments.ts';
@@ -10,22 +9,21 @@ import type { Awaitable, Tupled } from '../../base/support/inference.ts';
 import { recipe } from '../../closures/recipe.ts';
 import type { Pair } from '../../data/records/pair.ts';
 import { pipe, type PrintLine } from '../../executor/formats/text/pipe.ts';
+import { type CallKind, inGroups } from '../../executor/operators/calls/call-each.ts';
+import type { Settled } from '../../executor/operators/calls/settled.ts';
 import type { PartitionIterator } from '../../executor/operators/partition-iterator.ts';
 import { glom } from '../../executor/operators/positional.ts';
-import { keyedBy, keyOf, valueOf } from '../../executor/operators/record-wise.ts';
-import { mapping, onPartitions, operate, step } from '../logical/narrow.ts';
+import { identity, keyedBy, keyOf, valueOf } from '../../executor/operators/record-wise.ts';
+import { calling, mapping, onPartitions, operate, step } from '../logical/narrow.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import { RDDBase } from './base.ts';
+import {
+  type BatchOptions,
+  type CallOptions,
+  checkedCallOptions,
+  type SettledOptions,
+} from './call-options.ts';
 import type { RDD } from './rdd.ts';
-
-/** How `map` and `foreach` call an async function. */
-export interface ConcurrencyOptions {
-  /**
-   * How many calls of an async function each task keeps under way. Order is kept.
-   * @default 1
-   */
-  readonly concurrency?: number;
-}
 
 /** What a function may return where many records are wanted. */
 export type Records<T> = Awaitable<Iterable<Awaitable<T>> | AsyncIterable<T>>;
@@ -36,9 +34,9 @@ export abstract class MappingMethods<T> extends RDDBase {
    * Replaces each record with what the function returns, which may be a promise.
    * @example
    * words.map((word) => [word, 1]);
-   * ids.map(async (id) => (await fetch(`${service}/${id}`)).json(), { concurrency: 16 });
+   * ids.map(async (id) => (await fetch(`${service}/${id}`)).json(), { concurrency: 16, perSecond: 100, retries: 3 });
    */
-  map<U extends Tupled>(fn: (record: T) => Awaitable<U>, options?: ConcurrencyOptions): RDD<U> {
+  map<U extends Tupled>(fn: (record: T) => Awaitable<U>, options?: CallOptions): RDD<U> {
     return this.derive('map', this.mapped('map', fn, options));
   }
 
@@ -47,8 +45,41 @@ export abstract class MappingMethods<T> extends RDDBase {
    * @example
    * lines.flatMap((line) => line.split(' '));
    */
-  flatMap<U extends Tupled>(fn: (record: T) => Records<U>): RDD<U> {
-    return this.derive('flatMap', step('flatMap', this.lineage, anyFunction('flatMap', fn)));
+  flatMap<U extends Tupled>(fn: (record: T) => Records<U>, options?: CallOptions): RDD<U> {
+    const called = this.calledAs('flatMap', fn, 'items', options);
+    return this.derive('flatMap', called ? flattened(called) : step('flatMap', this.lineage, fn));
+  }
+
+  /**
+   * Calls the function with arrays of records, and gives the items of the iterables that it returns, in
+   * order. `perSecond` and `retries` count calls, and so whole batches.
+   * @example
+   * texts.mapBatches((batch) => model.embed(batch), { size: 64, concurrency: 4, retries: 3 });
+   */
+  mapBatches<U extends Tupled>(fn: (records: T[]) => Records<U>, options: BatchOptions): RDD<U> {
+    const method = 'mapBatches';
+    const policy = checkedCallOptions(method, options ?? {}, 'size');
+    const groups = operate([this.lineage], recipe(inGroups, wholeNumber('size', options?.size, 1)));
+    const calls = { ...policy, id: this.app.newCallId() };
+    return this.derive(method, flattened(calling(groups, anyFunction(method, fn), 'batch', calls)));
+  }
+
+  /**
+   * As `map`, but a record whose call fails is kept with the reason, and the job goes on.
+   * @example
+   * const outcomes = addresses.mapSettled(geocode, { retries: 2, maxRejected: 100 }).persist();
+   * await outcomes.filter(({ status }) => status === 'rejected').saveAsJsonFile('out/rejects');
+   */
+  mapSettled<U extends Tupled>(
+    fn: (record: T) => Awaitable<U>,
+    options: SettledOptions = {},
+  ): RDD<Settled<T, U>> {
+    const method = 'mapSettled';
+    const calls = {
+      ...checkedCallOptions(method, options, 'maxRejected'),
+      id: this.app.newCallId(),
+    };
+    return this.derive(method, calling(this.lineage, anyFunction(method, fn), 'settled', calls));
   }
 
   /**
@@ -127,8 +158,10 @@ export abstract class MappingMethods<T> extends RDDBase {
   mapValues<K, V, U extends Tupled>(
     this: RDD<Pair<K, V>>,
     fn: (value: V) => Awaitable<U>,
+    options?: CallOptions,
   ): RDD<[K, U]> {
-    return this.derive('mapValues', step('mapValues', this.lineage, anyFunction('mapValues', fn)));
+    const called = this.calledAs('mapValues', fn, 'value', options);
+    return this.derive('mapValues', called ?? step('mapValues', this.lineage, fn));
   }
 
   /**
@@ -178,20 +211,36 @@ export abstract class MappingMethods<T> extends RDDBase {
   protected mapped(
     method: string,
     fn: (record: T) => unknown,
-    options: ConcurrencyOptions = {},
+    options: CallOptions = {},
   ): LogicalNode {
-    const { concurrency = 1 } = knownOptions(method, options, ['concurrency']);
-    return mapping(
-      this.lineage,
-      anyFunction(method, fn),
-      wholeNumber('concurrency', concurrency, 1),
-    );
+    const { concurrency, perSecond, retries } = checkedCallOptions(method, options);
+    if (perSecond === undefined && retries === undefined)
+      return mapping(this.lineage, anyFunction(method, fn), concurrency);
+    return this.calledAs(method, fn, 'record', options)!;
+  }
+
+  /** @internal Gives nothing if the options ask for no more than a plain step does. */
+  protected calledAs(
+    method: string,
+    fn: (record: never) => unknown,
+    kind: CallKind,
+    options: CallOptions = {},
+  ): LogicalNode | undefined {
+    anyFunction(method, fn);
+    const policy = checkedCallOptions(method, options);
+    const { concurrency, perSecond, retries } = policy;
+    if (concurrency === 1 && perSecond === undefined && retries === undefined) return undefined;
+    return calling(this.lineage, fn, kind, { ...policy, id: this.app.newCallId() });
   }
 
   /** @internal */
   protected keyed(method: string, key: (record: T) => unknown): LogicalNode {
     return step('map', this.lineage, recipe(keyedBy<T>, syncFunction(method, key)));
   }
+}
+
+function flattened(lists: LogicalNode): LogicalNode {
+  return step('flatMap', lists, identity);
 }
 
 function isString(value: unknown): value is string {

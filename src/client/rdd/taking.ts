@@ -14,9 +14,10 @@ import { KeyRanges } from '../logical/key-ranges.ts';
 import { limit, operate } from '../logical/narrow.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import { comparator } from './arguments.ts';
+import type { CallOptions } from './call-options.ts';
 import { JoiningMethods } from './joining.ts';
-import type { ConcurrencyOptions } from './mapping.ts';
 import type { RDD } from './rdd.ts';
+import { recordTable } from './record-table.ts';
 
 /** Each job of `take` reads at most this many times the partitions read before it. */
 const MAX_TAKE_GROWTH = 4;
@@ -59,6 +60,15 @@ export abstract class TakingMethods<T> extends JoiningMethods<T> {
   async take(num: number): Promise<T[]> {
     if (wholeNumber('The number to take', num) <= 0) return [];
     return this.app.act((action) => take(action, this.lineage, num));
+  }
+
+  /**
+   * Prints the first records as a table, with a column for each field. Wide values are cut short.
+   * @example
+   * await sc.parquetFile('s3://data/trips').show(5);
+   */
+  async show(num = 20): Promise<void> {
+    console.log(recordTable(await this.take(wholeNumber('The number to show', num, 0))));
   }
 
   /** The first record. It rejects if there is none. */
@@ -107,7 +117,7 @@ export abstract class TakingMethods<T> extends JoiningMethods<T> {
    * @example
    * await events.foreach((event) => send(event), { concurrency: 8 });
    */
-  async foreach(fn: (record: T) => unknown, options?: ConcurrencyOptions): Promise<void> {
+  async foreach(fn: (record: T) => unknown, options?: CallOptions): Promise<void> {
     await this.#visit(operate([this.mapped('foreach', fn, options)], recipe(drain)));
   }
 

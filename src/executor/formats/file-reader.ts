@@ -1,3 +1,4 @@
+import { noteFileOf } from '../operators/blame.ts';
 import { Suspension, type Flow, type Operator } from '../operators/flow.ts';
 import { FileError, FlashoverError } from '../../base/support/errors.ts';
 import { isSideFile, kindOf, SIGNATURE_BYTES, textKindOf } from './file-kinds.ts';
@@ -33,7 +34,10 @@ export function fileReader<Split extends FileSplit>(format: FileFormat<Split>): 
       try {
         if (format.takes !== 'anything' && isSideFile(file)) continue;
         const flow = format.read(file, split);
-        yield* split.withPath ? pairedWith(file.path, flow) : flow;
+        for (const batch of split.withPath ? pairedWith(file.path, flow) : flow) {
+          noteFileOf(batch, file.path);
+          yield batch;
+        }
       } catch (cause) {
         if (cause instanceof FlashoverError) throw cause;
         const { name, takes } = format;

@@ -10,6 +10,7 @@
  * generator where it stopped. `yield* wait(promise)` does all this for an operator.
  */
 import { types } from 'node:util';
+import type { CallChannel, CallPolicy, Rejections } from '../../protocol/plan/calls.ts';
 import type { SpillContext } from '../spill/run.ts';
 import type { BlockingStore } from '../../base/store/blocking-store.ts';
 import { RecordError } from '../../base/support/errors.ts';
@@ -52,6 +53,11 @@ export interface OperatorContext extends SpillContext {
   readonly commands: Commands;
   /** Takes the iterators that the operator opens, and closes those that it leaves unfinished. */
   readonly scope: IteratorScope;
+  /** For a step that calls a service. */
+  readonly calls?: CallPolicy;
+  readonly callChannel?: CallChannel;
+  /** Reports the latest count for a step and a partition. */
+  noteRejected(rejections: Rejections): void;
   /** Reports a file written for the driver to publish. */
   wrote(name: string): void;
 }

@@ -1,5 +1,6 @@
 // All that is exported here is in every task by name, so a plan can call it without shipping it.
 export * from './by-key.ts';
+export { callEach, inGroups } from './calls/call-each.ts';
 export * from './distinct-sketch.ts';
 export * from './joins.ts';
 export * from './keep-fields.ts';

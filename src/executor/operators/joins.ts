@@ -1,14 +1,21 @@
+import { UsageError } from '../../base/support/errors.ts';
+import { formatBytes } from '../../base/support/quantities.ts';
 import { NONE } from '../../data/keys/key-table.ts';
 import { asPair, type Pair } from '../../data/records/pair.ts';
+import { SizeEstimator } from '../../data/records/size-estimator.ts';
 import { SpillTrigger } from '../spill/spill-trigger.ts';
 import { MAX_BATCH_LENGTH } from './batch-builder.ts';
-import { inBatches, Suspension, type Flow, type Input, type Operator } from './flow.ts';
+import { asFinal } from './blame.ts';
+import { inBatches, Suspension, unary, type Flow, type Input, type Operator } from './flow.ts';
 import { JoinIndex } from './join-index.ts';
 import { inPairBatches, withKeys } from './pair-batches.ts';
 import { keyOf } from './record-wise.ts';
 import { SpilledJoin, type JoinKind } from './spilled-join.ts';
 
 export type { JoinKind };
+
+const MAX_BROADCAST_BYTES = 256 * 2 ** 20;
+const BROADCAST_SHARE_OF_HEAP = 0.25;
 
 /** Holds the right side and streams the left, in its order. Unmatched right records come last. */
 export function join(kind: JoinKind): Operator {
@@ -81,6 +88,21 @@ function* matches(
 
 function* unmatched(index: JoinIndex, isMatched: Uint8Array): Generator<unknown> {
   for (const [, key, value] of index.entries(isMatched)) yield [key, [undefined, value]];
+}
+
+/** Passes the small side of a broadcast join on, and fails if every task could not hold all of it. */
+export function smallEnough(): Operator {
+  return unary((input, { memory }) => {
+    const maxBytes = Math.min(MAX_BROADCAST_BYTES, memory.limit * BROADCAST_SHARE_OF_HEAP);
+    const sizes = new SizeEstimator();
+    let bytes = 0;
+    return input.filterMap((record) => {
+      const pair = asPair(record);
+      if ((bytes += sizes.ofParts(pair)) <= maxBytes) return pair;
+      const message = `The small side of a broadcast join takes more than ${formatBytes(Math.floor(maxBytes))}, and every task would have to hold it. Use join or leftOuterJoin, which share it out by key.`;
+      throw asFinal(new UsageError(message));
+    });
+  });
 }
 
 /** The left value of a joined pair's value. */

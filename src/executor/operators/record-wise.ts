@@ -1,6 +1,16 @@
 import { orderOf, type Comparator } from '../../data/keys/order.ts';
 import { asPair, type Pair } from '../../data/records/pair.ts';
-import { inBatches, settled, unary, wait, Suspension, type Input, type Operator } from './flow.ts';
+import { blame } from './blame.ts';
+import {
+  inBatches,
+  settled,
+  unary,
+  wait,
+  Suspension,
+  type Batch,
+  type Input,
+  type Operator,
+} from './flow.ts';
 
 export function identity<T>(record: T): T {
   return record;
@@ -39,23 +49,44 @@ export function keyInRange<K>(
   };
 }
 
+/** A failure is blamed on its record only when its turn comes, since another may be raised first. */
+interface Call {
+  readonly result: Promise<unknown>;
+  readonly record: unknown;
+  readonly batch: Batch;
+}
+
+function* resultOf({ result, record, batch }: Call): Generator<Suspension, unknown> {
+  try {
+    return yield* wait(result);
+  } catch (error) {
+    throw blame(error, record, batch);
+  }
+}
+
 /** Keeps up to `concurrency` calls under way, and gives their results in order. */
 export function mapConcurrent<T>(fn: (record: T) => unknown, concurrency: number): Operator {
   function* results(input: Input<T>): Generator<unknown> {
-    const running: Promise<unknown>[] = [];
+    const running: Call[] = [];
     for (const batch of input.batches()) {
       if (batch instanceof Suspension) {
         yield batch;
         continue;
       }
       for (const record of batch) {
-        const call = Promise.resolve(fn(record));
+        let result: Promise<unknown>;
+        try {
+          result = Promise.resolve(fn(record));
+        } catch (error) {
+          throw blame(error, record, batch);
+        }
         // Its failure is raised when its turn comes.
-        call.catch(() => {});
-        if (running.push(call) === concurrency) yield yield* wait(running.shift()!);
+        result.catch(() => {});
+        if (running.push({ result, record, batch }) === concurrency)
+          yield yield* resultOf(running.shift()!);
       }
     }
-    for (const call of running) yield yield* wait(call);
+    for (const call of running) yield yield* resultOf(call);
   }
   return Object.assign(
     unary<T>((input) => inBatches(results(input))),

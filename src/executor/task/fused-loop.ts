@@ -17,9 +17,11 @@
  * yields a `Suspension`, and is resumed once that has settled; operators/flow.ts explains how.
  */
 import { BatchBuilder } from '../operators/batch-builder.ts';
+import { blame } from '../operators/blame.ts';
 import { cancelFlags, Flag, throwIfCancelled } from '../operators/cancellation.ts';
 import { Suspension, wait, type Flow } from '../operators/flow.ts';
 import type { AnyIterator, IteratorScope } from '../operators/iterator-scope.ts';
+import { identity } from '../operators/record-wise.ts';
 import { Undecided } from '../operators/undecided.ts';
 import type { FunctionStepName } from '../../protocol/plan/job.ts';
 import { asPair } from '../../data/records/pair.ts';
@@ -38,6 +40,8 @@ const MAX_STEPS_PER_LOOP = 32;
 
 const helpers = {
   wait,
+  blame,
+  identity,
   Suspension,
   BatchBuilder,
   Undecided,
@@ -105,7 +109,7 @@ function loopSource(
   const body = steps.reduceRight((rest, { op }, i) => stepSource(op, i, rest), emit);
   // Equal texts share one compiled loop. With the functions' source in the text, each stage gets a
   // loop of its own, in which V8 can inline them.
-  const identity = JSON.stringify(
+  const signature = JSON.stringify(
     [...operands, sink].map((fn) => typeof fn === 'function' && String(fn)),
   );
   return `(function* (source, { ${Object.keys(helpers).join()} }, operands, scope, sink) {
@@ -124,7 +128,7 @@ function loopSource(
       }
     }
     ${sink ? '' : 'if (!out.isEmpty) yield out.take();'}
-    ${identity};
+    ${signature};
   })`;
 }
 
@@ -133,7 +137,13 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
   const [record, next, result] = [`record${i}`, `record${i + 1}`, `result${i}`];
   const awaited = (name: string, value: string): string =>
     `let ${name} = ${value}; ${settle(name)}`;
-  const call = (argument: string): string => awaited(result, `operand${i}(${argument})`);
+  // V8's optimized code spends nothing on a `try` until something throws.
+  const call = (argument: string): string => `let ${result};
+    try {
+      ${result} = operand${i}(${argument}); ${settle(result)}
+    } catch (error) {
+      throw blame(error, ${record}, batch);
+    }`;
   const pair = `const pair${i} = asPair(${record});`;
   const forEachItem = (makeNext: string): string => `
     const iterator${i} = Array.isArray(${result}) ? undefined : scope.add(iteratorOf(${result}));
@@ -153,7 +163,7 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
           item${i} = pulled.value;
         } catch (error) {
           scope.remove(iterator${i});
-          throw error;
+          throw operand${i} === identity ? error : blame(error, ${record}, batch);
         }
       }
       ${settle(`item${i}`)}
@@ -168,7 +178,13 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
       return `${call(record)} if (${result}) { const ${next} = ${record}; ${rest} }`;
     case 'recheck':
       return `let ${result} = true;
-        if (${record} instanceof Undecided) ${result} = operand${i}(${record}.row);
+        if (${record} instanceof Undecided) {
+          try {
+            ${result} = operand${i}(${record}.row);
+          } catch (error) {
+            throw blame(error, ${record}.row, batch);
+          }
+        }
         if (${result}) { const ${next} = ${record}; ${rest} }`;
     case 'mapValues':
       return `${pair} ${call(`pair${i}[1]`)} const ${next} = [pair${i}[0], ${result}]; ${rest}`;

@@ -67,11 +67,11 @@ function open(node: PipelineNode, parents: readonly OpenNode[], tools: PipelineT
         for (const parent of parents) yield* parent.inputFor(scope).batches();
       }, mayWait);
     case 'operator': {
-      const { partition, split } = node;
+      const { partition, split, calls } = node;
       const operator = code.value(node.operator) as Operator;
       const run = (scope: IteratorScope): Flow => {
         const inputs = parents.map((parent) => parent.inputFor(scope));
-        return operator(inputs, { ...context, partition, split, scope });
+        return operator(inputs, { ...context, partition, split, calls, scope });
       };
       return nodeOf(run, mayWait || operator.mayWait === true);
     }

@@ -4,8 +4,10 @@ import { appFolder } from '../../base/store/layout.ts';
 import type { Payload } from '../../base/store/payload.ts';
 import { reportError } from '../../base/support/error-report.ts';
 import { LostDataError } from '../../data/records/stored-frames.ts';
+import type { Rejections } from '../../protocol/plan/calls.ts';
 import type { TaskOutcome, TaskRequest, TaskSuccess } from '../../protocol/plan/task.ts';
 import { PartitionCache } from '../cache/partition-cache.ts';
+import { takeBlame } from '../operators/blame.ts';
 import { SpillSpace } from '../spill/spill-space.ts';
 import {
   type CurrentTask,
@@ -31,7 +33,13 @@ export async function runTask(request: TaskRequest, worker: WarmWorker): Promise
     return await new Attempt(request, packages, worker).run();
   } catch (error) {
     if (error instanceof LostDataError) return { status: 'input-lost', address: error.address };
-    return { status: 'threw', error: reportError(error) };
+    const { record, ...blame } = takeBlame(error);
+    return {
+      status: 'threw',
+      error: reportError(error),
+      ...blame,
+      ...(!request.code.hidesRecords && record !== undefined && { record }),
+    };
   }
 }
 
@@ -44,6 +52,7 @@ class Attempt implements CurrentTask {
   readonly #worker: WarmWorker;
   readonly #cache: PartitionCache;
   readonly #writtenFiles: string[] = [];
+  readonly #rejections = new Map<string, Rejections>();
   readonly #spillSpace: SpillSpace;
   #scratchFolder: string | undefined;
 
@@ -85,6 +94,7 @@ class Attempt implements CurrentTask {
         cached: this.#cache.written,
         spilledBytes: this.#spillSpace.spilledBytes,
         ...(this.#writtenFiles.length > 0 && { files: this.#writtenFiles }),
+        ...(this.#rejections.size > 0 && { rejections: [...this.#rejections.values()] }),
         ...(updates.length > 0 && {
           accumulated: encodeUpdates(updates, this.#request, tools),
         }),
@@ -128,6 +138,8 @@ class Attempt implements CurrentTask {
         },
         memory: gauge,
         spillSpace: this.#spillSpace,
+        callChannel: this.#request.callChannel,
+        noteRejected: (count) => void this.#rejections.set(`${count[0]} ${count[1]}`, count),
         wrote: (name) => void this.#writtenFiles.push(name),
       },
     };

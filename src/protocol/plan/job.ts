@@ -1,5 +1,6 @@
 import type { Payload } from '../../base/store/payload.ts';
 import type { Address } from '../../base/store/storage.ts';
+import type { CallPolicy } from './calls.ts';
 import type { StoredArchive } from './packages.ts';
 import type { SaveTarget } from './save.ts';
 
@@ -18,6 +19,8 @@ export interface Job extends SaveTarget {
    * @default 'all'
    */
   readonly backups?: 'all' | 'shuffles' | 'none';
+  /** Whether that goes for tasks whose steps have `perSecond` or `retries` too. */
+  readonly backsUpCalls?: boolean;
   /** The most tasks to run at once. Without it, as many as the invoker can take. */
   readonly maxConcurrency?: number;
   /** The context's `maxCostUsd`, and what its other jobs had cost when this one began. */
@@ -54,6 +57,7 @@ export type PhysicalOperation =
       readonly operator: FunctionRef;
       readonly splits?: readonly unknown[];
       readonly pairing?: 'product';
+      readonly calls?: CallPolicy;
     }
   /** The partitions of each input in turn. */
   | { readonly kind: 'union' }
@@ -124,6 +128,8 @@ export interface Code {
   /** A list of the methods that the program has put on JavaScript's own objects. */
   readonly builtinAdditions?: FunctionRef;
   readonly environment?: TaskEnvironment;
+  /** Whether a task's failure must leave out the record that caused it. */
+  readonly hidesRecords?: boolean;
   /**
    * How many jobs of the application this one carries on. Each numbers its stages and snapshots
    * from 0 again, so what is stored or kept under such a number belongs to one generation.

@@ -1,5 +1,6 @@
 import type { Payload, StoredPayload } from '../../base/store/payload.ts';
 import type { Address } from '../../base/store/storage.ts';
+import type { CallPolicy } from './calls.ts';
 import type { CachePolicy, FunctionRef, Step } from './job.ts';
 
 /**
@@ -25,6 +26,7 @@ export type PipelineOperation =
       readonly operator: FunctionRef;
       readonly partition: number;
       readonly split?: unknown;
+      readonly calls?: CallPolicy;
     };
 
 /** Stores its input as a persisted partition, and passes the records on. */
@@ -42,6 +44,10 @@ export interface CacheWrite {
 export interface CachedCopy {
   readonly address: Address;
   readonly size: number;
+}
+
+export function callPoliciesOf(pipeline: Pipeline): CallPolicy[] {
+  return pipeline.flatMap((node) => (node.kind === 'operator' && node.calls) || []);
 }
 
 /** All the shuffle blocks that a task reads. */

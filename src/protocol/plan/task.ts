@@ -1,6 +1,7 @@
 import type { Payload } from '../../base/store/payload.ts';
 import type { Address } from '../../base/store/storage.ts';
 import type { ErrorReport } from '../../base/support/errors.ts';
+import type { CallChannel, Rejections } from './calls.ts';
 import type { JobEvent } from './events.ts';
 import type { Code, Partitioning } from './job.ts';
 import type { Journal } from './journal.ts';
@@ -19,6 +20,7 @@ export interface TaskRequest {
   readonly code: Code;
   readonly pipeline: Pipeline;
   readonly output: TaskOutput;
+  readonly callChannel?: CallChannel;
 }
 
 export type TaskOutput =
@@ -67,13 +69,24 @@ export interface TaskSuccess {
   readonly spilledBytes?: number;
   /** The names of the files that the task has staged in the job's output folder. */
   readonly files?: readonly string[];
+  /** For the steps that have a `maxRejected`. */
+  readonly rejections?: readonly Rejections[];
   /** What the task added to accumulators, as encoded records. */
   readonly accumulated?: Payload;
 }
 
 export type TaskFailure =
-  /** `mayPass` is set if a service that the task calls may be to blame, so that waiting could help. */
-  | { readonly status: 'threw'; readonly error: ErrorReport; readonly mayPass?: boolean }
+  | {
+      readonly status: 'threw';
+      readonly error: ErrorReport;
+      /** Set if a service that the task calls may be to blame, so that waiting could help. */
+      readonly mayPass?: boolean;
+      /** Set if another attempt would fail too, or would repeat calls that have been paid for. */
+      readonly isFinal?: boolean;
+      /** The start of the record that a function threw on, and the file that it came from. */
+      readonly record?: string;
+      readonly file?: string;
+    }
   /** An object that an earlier task wrote is gone or damaged. */
   | { readonly status: 'input-lost'; readonly address: Address }
   | {

@@ -5,7 +5,13 @@ import type { SparkOptions } from '../../protocol/options.ts';
 
 export type JobFlags = Pick<
   SparkOptions,
-  'master' | 'maxCostUsd' | 'maxConcurrency' | 'maxTaskAttempts' | 'defaultParallelism' | 'env'
+  | 'master'
+  | 'maxCostUsd'
+  | 'maxConcurrency'
+  | 'maxTaskAttempts'
+  | 'defaultParallelism'
+  | 'env'
+  | 'showRecords'
 > & { readonly quiet?: boolean };
 
 /** Gives a command the arguments and options that `run` and `submit` share. */
@@ -19,6 +25,9 @@ export function takingJobModule(command: Command): Command {
 /** Gives a command the options in `JobFlags`, except `--master`. */
 export function runningJobs(command: Command): Command {
   return withinLimits(command)
+    .addOption(
+      new Option('--no-show-records', 'leave the failing record out of errors').default(undefined),
+    )
     .option(
       '--env <name[=value]>',
       "a variable for the tasks; without a value, this shell's",

@@ -26,6 +26,7 @@ export const programFields = {
       defaultParallelism: count,
       maxTaskAttempts: count,
       maxConcurrency: count,
+      showRecords: z.boolean().optional(),
       maxCostUsd: z.number().positive().optional(),
     })
     .default({}),

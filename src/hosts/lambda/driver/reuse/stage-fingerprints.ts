@@ -61,8 +61,8 @@ type StoredNode = ShuffleNode | CacheNode;
 
 const FUNCTION_FIELDS = new Set(['fn', 'operator', 'partitioner', 'compare']);
 const DATA_FIELDS = new Set(['splits', 'slices', 'bounds']);
-/** These differ from one job to another, and say nothing of the records. */
-const NAMING_FIELDS = new Set(['stageId', 'cacheId', 'inputs', 'labels', 'wasComplete']);
+/** These say nothing of the records. So a job can be resumed at another rate, or with more retries. */
+const IGNORED_FIELDS = new Set(['calls', 'stageId', 'cacheId', 'inputs', 'labels', 'wasComplete']);
 
 export function isStored(node: PhysicalNode): node is StoredNode {
   return node.kind === 'shuffle' || node.kind === 'cache';
@@ -212,7 +212,7 @@ function describe(node: PhysicalNode): { shape: string; refs: FunctionRef[]; dat
   const data: unknown[] = [];
   const shape = JSON.stringify(node, (field, value: unknown) => {
     // Only a checkpoint in a folder of the user's must be where the plan says.
-    if (NAMING_FIELDS.has(field) || (field === 'folder' && !String(value).includes('://'))) return;
+    if (IGNORED_FIELDS.has(field) || (field === 'folder' && !String(value).includes('://'))) return;
     if (FUNCTION_FIELDS.has(field)) return refs.push(value as FunctionRef);
     return DATA_FIELDS.has(field) ? data.push(value) : value;
   });

@@ -1,0 +1,86 @@
+import { setMaxListeners } from 'node:events';
+import { pause } from '../../../base/support/abort.ts';
+import { RecordError, UsageError } from '../../../base/support/errors.ts';
+import { formatCount, formatDuration } from '../../../base/support/quantities.ts';
+import { type CallPolicy, tooManyRejected } from '../../../protocol/plan/calls.ts';
+import { asFinal } from '../blame.ts';
+import type { OperatorContext } from '../flow.ts';
+import { Mailbox } from './mailbox.ts';
+import { retryDelayMs } from './retry-delay.ts';
+import { SlotQueue } from './slot-queue.ts';
+
+/** A fault of the engine's own while a call waited, which is no failure of the record. */
+export class Interruption extends Error {}
+
+/** Makes the calls of one run of a step, within its rate, its retries and its budget of rejects. */
+export class Caller {
+  readonly #policy: CallPolicy;
+  readonly #context: OperatorContext;
+  readonly #mailbox: Mailbox | undefined;
+  readonly #slots: SlotQueue | undefined;
+  readonly #closed = new AbortController();
+  #rejected = 0;
+
+  constructor(context: OperatorContext) {
+    const policy = (this.#policy = context.calls!);
+    const { id, perSecond, maxRejected } = policy;
+    this.#context = context;
+    setMaxListeners(0, this.#closed.signal);
+    if (perSecond !== undefined || maxRejected !== undefined)
+      this.#mailbox = new Mailbox(context, id);
+    if (perSecond !== undefined)
+      this.#slots = new SlotQueue(policy, this.#mailbox!, this.#closed.signal);
+  }
+
+  /** Says that so many more records are coming, and refuses more than the task has time for. */
+  expect(count: number): void {
+    if (!this.#slots) return;
+    this.#slots.expect(count);
+    const neededMs = this.#slots.leastMsFor(count);
+    const { maxTaskMs = Infinity } = this.#mailbox!.channel;
+    if (neededMs <= maxTaskMs) return;
+    const message =
+      `At ${this.#policy.perSecond} a second, the ${formatCount(count)} calls of this partition would take ` +
+      `${formatDuration(neededMs)}, and Lambda ends a task after 15 minutes. Before this step, ` +
+      `repartition into at least ${Math.ceil((2 * neededMs) / maxTaskMs)} times as many partitions.`;
+    throw asFinal(new UsageError(message));
+  }
+
+  /** Calls until one call succeeds or the retries are used up, and then rejects with the last error. */
+  async call<T>(fn: () => T): Promise<Awaited<T>> {
+    const { retries = 0 } = this.#policy;
+    for (let failures = 1; ; failures++) {
+      let wasCalled = false;
+      const noted = (): T => ((wasCalled = true), fn());
+      try {
+        return await (this.#slots ? this.#slots.call(noted) : noted());
+      } catch (error) {
+        if (!wasCalled) throw new Interruption(undefined, { cause: error });
+        const delayMs = failures <= retries ? retryDelayMs(error, failures) : undefined;
+        if (delayMs === undefined) throw error;
+        await pause(delayMs, this.#closed.signal);
+        this.#slots?.expect(1);
+      }
+    }
+  }
+
+  /** Counts a record that `mapSettled` is about to pass on. Throws once this task alone is over budget. */
+  settle(rejection?: { readonly cause: unknown }): void {
+    const { id, maxRejected } = this.#policy;
+    if (maxRejected === undefined) return;
+    if (rejection) {
+      if (++this.#rejected > maxRejected) {
+        const last =
+          rejection.cause instanceof Error ? ` The last reason: ${rejection.cause.message}` : '';
+        throw asFinal(new RecordError(tooManyRejected(maxRejected) + last, rejection));
+      }
+      this.#context.noteRejected([id, this.#context.partition, this.#rejected]);
+    }
+    this.#mailbox!.reportRejected(this.#rejected);
+  }
+
+  /** Ends all waiting, so that no call starts and no timer is left. */
+  close(): void {
+    this.#closed.abort();
+  }
+}

@@ -1,0 +1,76 @@
+import type { Pending } from '../../../base/store/blocking-store.ts';
+import { asBuffer } from '../../../base/store/payload.ts';
+import { pause } from '../../../base/support/abort.ts';
+import {
+  askerOf,
+  type CallChannel,
+  callKeys,
+  type CallNote,
+  type Grants,
+  nameOfNote,
+} from '../../../protocol/plan/calls.ts';
+import type { OperatorContext } from '../flow.ts';
+
+/** Rejects are reported no more often than this, since each report is a request to the store. */
+const REPORT_MS = 250;
+
+let runCount = 0;
+
+/** One run of a step's line to the driver. `protocol/plan/calls.ts` explains the whole. */
+export class Mailbox {
+  readonly channel: CallChannel;
+  readonly #context: OperatorContext;
+  readonly #keys: ReturnType<typeof callKeys>;
+  readonly #sender: Pick<CallNote, 'attemptId' | 'run' | 'partition'>;
+  #serial = 0;
+  #rejected = 0;
+  #reported = { count: 0, time: 0 };
+  #lastWrite: Pending<void> | undefined;
+
+  constructor(context: OperatorContext, stepId: number) {
+    const { attemptId, partition, callChannel } = context;
+    this.channel = callChannel!;
+    this.#context = context;
+    this.#keys = callKeys(this.channel.folder, stepId);
+    this.#sender = { attemptId, partition, run: runCount++ };
+  }
+
+  /** Gives at least one slot. */
+  async ask(
+    wish: Pick<CallNote, 'wanted' | 'spacingUs' | 'notBefore'>,
+    signal: AbortSignal,
+  ): Promise<readonly number[]> {
+    const serial = this.#post(wish);
+    for (;;) {
+      // Taking a read's result blocks the thread, and with it the calls under way, so we wait first.
+      await pause(this.channel.pollMs, signal);
+      const read = this.#context.store.get(this.#keys.grants, {});
+      await pause(this.channel.pollMs, signal);
+      this.#finishWriting();
+      const { answers } = JSON.parse(asBuffer(read()).toString()) as Grants;
+      const answer = answers[askerOf(this.#sender)];
+      if (answer?.serial === serial) return answer.slots;
+    }
+  }
+
+  reportRejected(count: number): void {
+    this.#rejected = count;
+    if (count === this.#reported.count || Date.now() < this.#reported.time + REPORT_MS) return;
+    this.#post({ wanted: 0, spacingUs: 0, notBefore: 0 });
+  }
+
+  #post(wish: Pick<CallNote, 'wanted' | 'spacingUs' | 'notBefore'>): number {
+    const serial = ++this.#serial;
+    const name = nameOfNote({ ...this.#sender, ...wish, serial, rejected: this.#rejected });
+    this.#finishWriting();
+    this.#lastWrite = this.#context.store.put(`${this.#keys.notes}/${name}`, []);
+    this.#reported = { count: this.#rejected, time: Date.now() };
+    return serial;
+  }
+
+  #finishWriting(): void {
+    const write = this.#lastWrite;
+    this.#lastWrite = undefined;
+    write?.();
+  }
+}
