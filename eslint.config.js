@@ -11,6 +11,8 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   {
     files: ['{bench,bin,examples,functions,lib,localstack,spark,src}/**/*.{ts,tsx}'],
+    // Its package is not installed here. test/package/ installs it, and checks the types.
+    ignores: ['examples/thumbnails/**'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { command, node, root } from '../support/command.ts';
-import { cloud, dataFolder } from '../support/context.ts';
+import { cloud, dataFolder, ownContext } from '../support/context.ts';
 
 async function run(example, ...args) {
   const env = { FLASHOVER_MASTER: cloud?.master ?? 'local[2]' };
@@ -76,4 +76,23 @@ test('log-join totals the traffic of each team', async () => {
     },
     unreadableLines: 1,
   });
+});
+
+// Its stand-in service listens on this machine, which a task on a stack cannot reach.
+test.skipIf(cloud)('enrich saves its rejects, and asks again for those alone', async () => {
+  const { path } = await dataFolder();
+  expect(await run('enrich/demo', path)).toEqual({
+    first: { addressesAsked: 60, enriched: 55, rejected: 5 },
+    second: { addressesAsked: 5, enriched: 4, rejected: 1 },
+  });
+  const sc = ownContext();
+  const enriched = sc.parquetFile(`${path}/*/enriched`);
+  const ids = await enriched.map(({ id }) => id).takeOrdered(100);
+  expect(ids).toEqual([...Array(60).keys()].filter((id) => id !== 13));
+  expect(await enriched.filter(({ id }) => id === 30).collect()).toEqual([
+    { id: 30, address: '30 Harbour Street, Lisbon', latitude: 15, longitude: 25 },
+  ]);
+  expect(await sc.parquetFile(`${path}/second/rejects`).collect()).toEqual([
+    { id: 13, address: '13 Harbour Street, Atlantis', error: '404: No such address' },
+  ]);
 });

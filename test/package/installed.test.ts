@@ -1,6 +1,14 @@
 // The package as a user gets it: installed by npm, in a project outside this one.
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -89,6 +97,62 @@ describe.each([
     const { url } = await startJobPage({ command: binary('flashover') });
     for (const file of ['', 'page.js', 'style.css'])
       expect((await fetch(url + file)).status).toBe(200);
+  });
+
+  describe.runIf(source === tarball)('its examples, in an empty folder', () => {
+    const folder = join(scratch, 'examples');
+    const flashover = join(folder, 'node_modules/.bin/flashover');
+    const demo = async (name) =>
+      JSON.parse(await run(folder, flashover, 'run', `examples/${name}/demo.ts`, `out/${name}`));
+
+    beforeAll(async () => {
+      mkdirSync(folder);
+      await run(folder, 'npm', 'init', '--yes');
+      await install(folder, join(scratch, `flashover-${version}.tgz`));
+      await run(folder, 'cp', '-r', 'node_modules/flashover/examples', '.');
+    });
+
+    test('enrich needs nothing else', async () => {
+      expect(await demo('enrich')).toEqual({
+        first: { addressesAsked: 60, enriched: 55, rejected: 5 },
+        second: { addressesAsked: 5, enriched: 4, rejected: 1 },
+      });
+    });
+
+    test('thumbnails needs sharp, and makes images with rounded corners', async () => {
+      expect(existsSync(join(folder, 'node_modules/sharp'))).toBe(false);
+      await install(folder, 'sharp');
+      expect(await demo('thumbnails')).toEqual({
+        made: 3,
+        unreadable: [expect.stringMatching(/broken\.jpg: .*unsupported image format/)],
+      });
+
+      cpSync(join(import.meta.dirname, 'describe-thumbnails.js'), join(folder, 'describe.mjs'));
+      const images = await run(
+        folder,
+        flashover,
+        'run',
+        'describe.mjs',
+        'out/thumbnails/thumbnails',
+      );
+      const image = { format: 'webp', width: 128, height: 128, cornerAlpha: 0 };
+      expect(JSON.parse(images)).toEqual([
+        { ...image, name: 'blue.jpg', centre: [0, 0, 1, 1] },
+        { ...image, name: 'lime.jpg', centre: [0, 1, 0, 1] },
+        { ...image, name: 'red.jpg', centre: [1, 0, 0, 1] },
+      ]);
+    });
+
+    // The repository's own type check leaves this one out, for want of sharp.
+    test('thumbnails type-checks', async () => {
+      const tsc = join(root, 'node_modules/.bin/tsc');
+      const flags =
+        '--noEmit --strict --skipLibCheck --allowImportingTsExtensions --module preserve --types node';
+      const types = ['--typeRoots', join(root, 'node_modules/@types')];
+      expect(
+        await run(folder, tsc, ...flags.split(' '), ...types, 'examples/thumbnails/demo.ts'),
+      ).toBe('');
+    });
   });
 
   describe('with TypeScript and the CDK added', () => {

@@ -9,7 +9,7 @@ import {
   UsageError,
   type ErrorReport,
 } from './errors.ts';
-import { show } from './show.ts';
+import { showOpenly } from './show.ts';
 
 const MAX_CAUSES = 5;
 const MAX_TEXT_LENGTH = 16_384;
@@ -33,7 +33,10 @@ const namedErrors = new Map<string, new (message: string, options?: ErrorOptions
 /** Describes anything that can be thrown, in a bounded size. */
 export function reportError(thrown: unknown, causesLeft: number = MAX_CAUSES): ErrorReport {
   if (!(thrown instanceof Error || types.isNativeError(thrown))) {
-    return { name: 'Error', message: clip(typeof thrown === 'string' ? thrown : show(thrown)) };
+    return {
+      name: 'Error',
+      message: clip(typeof thrown === 'string' ? thrown : showOpenly(thrown)),
+    };
   }
   const { name, message, stack, cause } = thrown;
   const code = errorCode(thrown);

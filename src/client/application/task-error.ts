@@ -29,10 +29,7 @@ export class TaskError extends FlashoverError {
     const place = location === undefined ? '' : `at ${location}, `;
     const tries = attempts === 1 ? '1 attempt' : `${attempts} attempts`;
     const { record, file } = failure.status === 'threw' ? failure : {};
-    const about = [
-      record && `\n  Record: ${printable(record)}`,
-      file && `\n  File: ${printable(file)}`,
-    ];
+    const about = [record && `\n  Record: ${record}`, file && `\n  File: ${printable(file)}`];
     super(
       `${what}\n  (${place}in stage ${stageId}, partition ${partition}, after ${tries})${about.join('')}`,
       cause && { cause },

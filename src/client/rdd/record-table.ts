@@ -1,15 +1,19 @@
 // Lays records out for `show`.
 import { inspect } from 'node:util';
+import { escapeUnprintable } from '../../base/support/escape-unprintable.ts';
 
 const MAX_CELL_WIDTH = 40;
 /** A record that is not a row has the line to itself. */
 const MAX_LONE_WIDTH = 100;
 const MAX_COLUMNS = 50;
-const ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
-/** Besides control characters, those that break a line or turn the direction of what follows. */
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
+/** Bounds how much of a long text is measured. */
+const MAX_UNITS_PER_GLYPH = 8;
+/** Emoji and East Asian scripts, which take two of a terminal's columns. */
 const DOUBLE_WIDTH =
   /\p{Emoji_Presentation}|\uFE0F|[\u1100-\u115F\u2E80-\uA4CF\uAC00-\uD7A3\uF900-\uFAFF\uFE30-\uFE6F\uFF00-\uFF60\uFFE0-\uFFE6\u{20000}-\u{3FFFD}]/u;
+
+/** Made on first use, since it loads Unicode's tables. */
+let segmenter: Intl.Segmenter | undefined;
 
 interface Cell {
   readonly text: string;
@@ -17,8 +21,9 @@ interface Cell {
   readonly isNumber: boolean;
 }
 
+/** A header, a rule and a line for each record. A field that a record lacks is left blank. */
 export function recordTable(records: readonly unknown[]): string {
-  if (records.length === 0) return '(no records)';
+  if (records.length === 0) return '(no records to show)';
   const { names, rows } = columnsOf(records);
   const maxWidth = names.length === 1 ? MAX_LONE_WIDTH : MAX_CELL_WIDTH;
   const shown = names.slice(0, MAX_COLUMNS);
@@ -41,27 +46,33 @@ export function recordTable(records: readonly unknown[]): string {
   ].join('\n');
 }
 
-/** Objects have their fields as columns, and short arrays of one length their positions. */
+/** The columns are objects' fields, pairs' two parts, or the positions in arrays of one length. */
 function columnsOf(records: readonly unknown[]): { names: string[]; rows: Map<string, unknown>[] } {
   const { length = 0 } = Array.isArray(records[0]) ? (records[0] as unknown[]) : {};
   const isTuple = (record: unknown): boolean => Array.isArray(record) && record.length === length;
   const isRow = (record: unknown): boolean =>
     Object.prototype.toString.call(record) === '[object Object]';
   const hasColumns = records.every(isRow) || (length <= MAX_COLUMNS && records.every(isTuple));
-  const rows = hasColumns ? records.map((record) => new Map(Object.entries(record as object))) : [];
+  const fieldsOf = (record: unknown): object =>
+    Array.isArray(record) && length === 2
+      ? { key: record[0] as unknown, value: record[1] as unknown }
+      : (record as object);
+  const rows = hasColumns ? records.map((record) => new Map(Object.entries(fieldsOf(record)))) : [];
   const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
   if (names.length > 0) return { names, rows };
   return { names: ['value'], rows: records.map((record) => new Map([['value', record]])) };
 }
 
 function cellOf(value: unknown, maxWidth: number): Cell {
-  // No character is narrower than one column, unless it has a great many marks.
   const whole = textOf(value);
-  const start = whole.slice(0, 8 * maxWidth).replace(UNPRINTABLE, escaped);
-  const glyphs = Array.from(new Intl.Segmenter().segment(start), ({ segment }) => segment);
+  const start = escapeUnprintable(whole.slice(0, MAX_UNITS_PER_GLYPH * maxWidth));
+  const glyphs = Array.from(
+    (segmenter ??= new Intl.Segmenter()).segment(start),
+    ({ segment }) => segment,
+  );
   const widthOf = (some: readonly string[]): number =>
     some.reduce((sum, glyph) => sum + (DOUBLE_WIDTH.test(glyph) ? 2 : 1), 0);
-  if (widthOf(glyphs) > maxWidth || whole.length > 8 * maxWidth) {
+  if (widthOf(glyphs) > maxWidth || whole.length > MAX_UNITS_PER_GLYPH * maxWidth) {
     glyphs.splice(maxWidth - 1);
     while (widthOf(glyphs) >= maxWidth) glyphs.pop();
     glyphs.push('…');
@@ -79,10 +90,6 @@ function textOf(value: unknown): string {
     maxArrayLength: 20,
     maxStringLength: 100,
   });
-}
-
-function escaped(character: string): string {
-  return ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 function padded({ text, width, isNumber }: Cell, to: number): string {

@@ -7,6 +7,7 @@ import { RecordSizer, sizeOf } from '../../data/records/record-sizer.ts';
 import { RecordError } from '../../base/support/errors.ts';
 import { show } from '../../base/support/show.ts';
 import { MAX_BATCH_BYTES, MAX_BATCH_LENGTH } from './batch-builder.ts';
+import { blame } from './blame.ts';
 import type { Batch } from './flow.ts';
 import { KeyResults, type Combiner } from './key-results.ts';
 import { withKeys } from './pair-batches.ts';
@@ -58,7 +59,11 @@ export class Aggregator<V, C> {
       const numbers = this.#table.addAll(keys, count);
       while (next < count && !this.#spilled) {
         const [start, combined] = [next, this.#combined];
-        next = combined.fold(numbers, values, start, count, this.#combiner);
+        try {
+          next = combined.fold(numbers, values, start, count, this.#combiner);
+        } catch (error) {
+          throw blame(error, [keys[combined.failedAt], values[combined.failedAt]]);
+        }
         for (let i = start; ordinals && i < next; i++)
           this.#ordinals![numbers[i]!] ??= ordinals[i]!;
         this.#lastTouched = numbers[next - 1]!;

@@ -16,6 +16,8 @@ export interface Combiner<V, C> {
 export class KeyResults<C> {
   /** The size of the results that the last `fold` created. */
   createdBytes = 0;
+  /** The position of the value on which `fold` has thrown. */
+  failedAt = 0;
   readonly #sizer = new RecordSizer();
   #count = 0;
   #numbers = new Float64Array(16);
@@ -50,17 +52,23 @@ export class KeyResults<C> {
   ): number {
     if (!this.#others) prefetchNumbers(this.#numbers, keys, end);
     this.createdBytes = 0;
-    for (let i = start; i < end; i++) {
-      const key = keys[i]!;
-      if (key < this.#count) {
-        this.#set(key, merge(this.at(key), values[i]!));
-        continue;
+    let i = start;
+    try {
+      for (; i < end; i++) {
+        const key = keys[i]!;
+        if (key < this.#count) {
+          this.#set(key, merge(this.at(key), values[i]!));
+          continue;
+        }
+        const result = create(values[i]!);
+        this.push(result);
+        // A result that is the value itself has been measured with its batch.
+        if (result !== values[i]) this.createdBytes += this.#sizer.sizeOf(result);
+        if (this.createdBytes >= MAX_BATCH_BYTES) return i + 1;
       }
-      const result = create(values[i]!);
-      this.push(result);
-      // A result that is the value itself has been measured with its batch.
-      if (result !== values[i]) this.createdBytes += this.#sizer.sizeOf(result);
-      if (this.createdBytes >= MAX_BATCH_BYTES) return i + 1;
+    } catch (error) {
+      this.failedAt = i;
+      throw error;
     }
     return end;
   }

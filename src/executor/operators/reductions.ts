@@ -1,5 +1,6 @@
 import { orderOf, type Comparator } from '../../data/keys/order.ts';
 import { copier } from '../../data/records/codec.ts';
+import { blame } from './blame.ts';
 import { settled, unary, type Operator } from './flow.ts';
 
 /** Runs the steps before it for their effects, and gives nothing. */
@@ -20,7 +21,11 @@ export function reduce<T>(combine: (a: T, b: T) => T): Operator {
   return unary<T>(function* (input) {
     const result: T[] = [];
     yield* input.into((record) => {
-      result[0] = result.length === 0 ? record : settled(combine(result[0]!, record));
+      try {
+        result[0] = result.length === 0 ? record : settled(combine(result[0]!, record));
+      } catch (error) {
+        throw blame(error, record);
+      }
     });
     yield result;
   });
@@ -29,7 +34,13 @@ export function reduce<T>(combine: (a: T, b: T) => T): Operator {
 export function aggregate<T, U>(zero: U, add: (result: U, record: T) => U): Operator {
   return unary<T>(function* (input, { classes }) {
     let result = copier(zero, classes)();
-    yield* input.into((record) => void (result = settled(add(result, record))));
+    yield* input.into((record) => {
+      try {
+        result = settled(add(result, record));
+      } catch (error) {
+        throw blame(error, record);
+      }
+    });
     yield [result];
   });
 }

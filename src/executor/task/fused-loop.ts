@@ -15,6 +15,9 @@
  *
  * The loop is a synchronous generator, so it cannot await. Where a function returns a promise it
  * yields a `Suspension`, and is resumed once that has settled; operators/flow.ts explains how.
+ *
+ * Each call stands in a `try`, whose `catch` notes the record for the task's report. V8's optimized
+ * code spends nothing on that until something throws.
  */
 import { BatchBuilder } from '../operators/batch-builder.ts';
 import { blame } from '../operators/blame.ts';
@@ -31,6 +34,8 @@ import { show } from '../../base/support/show.ts';
 
 export type LoadedStep =
   | { readonly op: FunctionStepName; readonly fn: unknown }
+  /** An operator's own function, which gives an object to pass on, or nothing. */
+  | { readonly op: 'select'; readonly fn: unknown }
   | { readonly op: 'limit'; readonly count: number };
 
 export type Sink = (record: never) => void;
@@ -137,7 +142,6 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
   const [record, next, result] = [`record${i}`, `record${i + 1}`, `result${i}`];
   const awaited = (name: string, value: string): string =>
     `let ${name} = ${value}; ${settle(name)}`;
-  // V8's optimized code spends nothing on a `try` until something throws.
   const call = (argument: string): string => `let ${result};
     try {
       ${result} = operand${i}(${argument}); ${settle(result)}
@@ -145,8 +149,15 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
       throw blame(error, ${record}, batch);
     }`;
   const pair = `const pair${i} = asPair(${record});`;
+  // The engine flattens with `identity`, and its lists are no records of the user's.
+  const rethrow = `throw operand${i} === identity ? error : blame(error, ${record}, batch);`;
   const forEachItem = (makeNext: string): string => `
-    const iterator${i} = Array.isArray(${result}) ? undefined : scope.add(iteratorOf(${result}));
+    let iterator${i};
+    try {
+      if (!Array.isArray(${result})) iterator${i} = scope.add(iteratorOf(${result}));
+    } catch (error) {
+      ${rethrow}
+    }
     for (let at${i} = 0; ; at${i}++) {
       ${CHECK_CANCELLED}
       let item${i};
@@ -163,10 +174,14 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
           item${i} = pulled.value;
         } catch (error) {
           scope.remove(iterator${i});
-          throw operand${i} === identity ? error : blame(error, ${record}, batch);
+          ${rethrow}
         }
       }
-      ${settle(`item${i}`)}
+      try {
+        ${settle(`item${i}`)}
+      } catch (error) {
+        ${rethrow}
+      }
       const ${next} = ${makeNext};
       ${rest}
     }`;
@@ -176,6 +191,9 @@ function stepSource(op: LoadedStep['op'], i: number, rest: string): string {
       return `${call(record)} const ${next} = ${result}; ${rest}`;
     case 'filter':
       return `${call(record)} if (${result}) { const ${next} = ${record}; ${rest} }`;
+    case 'select':
+      // It may be at work on earlier records when it throws, so this one is not blamed.
+      return `const ${next} = operand${i}(${record}); if (${next}) { ${rest} }`;
     case 'recheck':
       return `let ${result} = true;
         if (${record} instanceof Undecided) {

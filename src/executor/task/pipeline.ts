@@ -98,7 +98,7 @@ function nodeOf(source: Source, mayWait = false, steps: readonly LoadedStep[] = 
     return {
       mayWait,
       batches: () => (steps.length === 0 ? inScope(reader, source) : fused(steps)),
-      filterMap: (fn) => fused([...steps, { op: 'map', fn }, { op: 'filter', fn: Boolean }]),
+      filterMap: (fn) => fused([...steps, { op: 'select', fn }]),
       into: (sink) => fused(steps, sink) as Iterable<Suspension, void>,
     };
   }

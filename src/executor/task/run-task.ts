@@ -3,11 +3,12 @@ import { join } from 'node:path';
 import { appFolder } from '../../base/store/layout.ts';
 import type { Payload } from '../../base/store/payload.ts';
 import { reportError } from '../../base/support/error-report.ts';
+import { hideValues } from '../../base/support/show.ts';
 import { LostDataError } from '../../data/records/stored-frames.ts';
 import type { Rejections } from '../../protocol/plan/calls.ts';
 import type { TaskOutcome, TaskRequest, TaskSuccess } from '../../protocol/plan/task.ts';
 import { PartitionCache } from '../cache/partition-cache.ts';
-import { takeBlame } from '../operators/blame.ts';
+import { blameFor, forgetBlame } from '../operators/blame.ts';
 import { SpillSpace } from '../spill/spill-space.ts';
 import {
   type CurrentTask,
@@ -24,8 +25,10 @@ const MAX_SEGMENT_BYTES = 16 * 2 ** 20;
 
 /** Runs one attempt on this thread. It never rejects. */
 export async function runTask(request: TaskRequest, worker: WarmWorker): Promise<TaskOutcome> {
+  const { appId, code, pipeline } = request;
+  const { hidesRecords = false } = code;
+  hideValues(hidesRecords);
   try {
-    const { appId, code } = request;
     // A package may read the environment as it loads.
     if (code.environment) worker.environment.apply(code.environment);
     await worker.mirror(code.ownFiles);
@@ -33,13 +36,14 @@ export async function runTask(request: TaskRequest, worker: WarmWorker): Promise
     return await new Attempt(request, packages, worker).run();
   } catch (error) {
     if (error instanceof LostDataError) return { status: 'input-lost', address: error.address };
-    const { record, ...blame } = takeBlame(error);
+    const hasOneSource = pipeline.filter(({ inputs }) => inputs.length === 0).length === 1;
     return {
       status: 'threw',
       error: reportError(error),
-      ...blame,
-      ...(!request.code.hidesRecords && record !== undefined && { record }),
+      ...blameFor(error, { hidesRecords, hasOneSource }),
     };
+  } finally {
+    forgetBlame();
   }
 }
 

@@ -24,10 +24,10 @@ export function takingJobModule(command: Command): Command {
 
 /** Gives a command the options in `JobFlags`, except `--master`. */
 export function runningJobs(command: Command): Command {
-  return withinLimits(command)
-    .addOption(
-      new Option('--no-show-records', 'leave the failing record out of errors').default(undefined),
-    )
+  withinLimits(command).option('--no-show-records', 'leave records out of errors');
+  // Commander would default it to true, and so undo the choice of a job that is being resumed.
+  command.setOptionValue('showRecords', undefined);
+  return command
     .option(
       '--env <name[=value]>',
       "a variable for the tasks; without a value, this shell's",
