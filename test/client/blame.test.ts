@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { runningJobs } from '../../src/tools/cli/flags.ts';
-import { sharedContext, tempFolder } from '../support/context.ts';
+import { ownContext, sharedContext, tempFolder } from '../support/context.ts';
 
 const sc = sharedContext({ maxTaskAttempts: 1 });
 
@@ -225,6 +225,22 @@ test.each([
   );
   expect(error.file).toContain(`${path}/part-00001`);
   expect(error.record).toBeDefined();
+});
+
+test('the message says so if the optimizer has left fields out', async () => {
+  const path = `${tempFolder()}/out`;
+  await sc.parallelize([{ id: 'a', n: 7 }], 1).saveAsParquetFile(path);
+  const failIn = (context) =>
+    failure(
+      context
+        .parquetFile(path)
+        .map((row) => check(row.n))
+        .sum(),
+    );
+  expect((await failIn(sc)).message).toMatch(/Record: \{ n: 7 \}\n.*optimize: false/);
+  expect((await failIn(ownContext({ optimize: false }))).message).toMatch(
+    /Record: \{ id: 'a', n: 7 \}\n {2}File/,
+  );
 });
 
 test('the command sends showRecords only if it is turned off', () => {

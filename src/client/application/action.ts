@@ -52,6 +52,8 @@ export class Action implements PlanningContext {
   readonly #workerCode: Promise<WorkerCode>;
   readonly #storedClasses: StoredClasses;
   readonly #ran = new Set<LinkedNode>();
+  /** Whether the optimizer has left fields that nothing reads out of any of its jobs' records. */
+  #dropsFields = false;
   /** The action itself, and each piece of shared work that it has started, which may outlive it. */
   #users = 1;
 
@@ -102,6 +104,7 @@ export class Action implements PlanningContext {
 
   async run<T>(node: LogicalNode, { laterNeeds, ...options }: JobOptions = {}): Promise<T[][]> {
     const logical = this.#optimize(await this.#prepare(node), this.#app.layouts, laterNeeds);
+    this.#dropsFields ||= parentsFirst(logical, ({ inputs }) => inputs).some(dropsFields);
     const physical = await this.#planner.plan(logical);
     const partitions = options.partitions ?? indices(physical.partitionCount);
     if (partitions.length > 0) await runSharedShuffles(physical, this, this.#app);
@@ -119,7 +122,13 @@ export class Action implements PlanningContext {
       this.#workerCode,
       this.#storedClasses.copies(),
     ]);
-    return this.#app.runJob(physical, { ...target, carrier: this.#carrier, workerCode, classes });
+    return this.#app.runJob(physical, {
+      ...target,
+      carrier: this.#carrier,
+      workerCode,
+      classes,
+      dropsFields: this.#dropsFields,
+    });
   }
 
   /** Stores what the action's own jobs have left out of the checkpoints on their way. */
@@ -188,4 +197,9 @@ export class Action implements PlanningContext {
     if (shipped[0]) this.#snapshots.push(shipped[0].snapshot);
     return shipped;
   }
+}
+
+function dropsFields(node: LogicalNode): boolean {
+  if (node.kind === 'exchange') return node.keeps !== undefined;
+  return node.kind === 'scan' && (node.pushdown?.projection ?? 'all') !== 'all';
 }

@@ -50,6 +50,8 @@ type JobTarget = Pick<Job, 'partitions'> &
   JobOptions & {
     readonly carrier: Carrier;
     readonly workerCode: WorkerCode;
+    /** Whether the optimizer has left fields out of its records, which an error must then say. */
+    readonly dropsFields: boolean;
     readonly classes: readonly UploadedSnapshot[];
   };
 
@@ -265,7 +267,7 @@ export class Application {
 
   async #run(last: LinkedNode, target: JobTarget): Promise<JobSuccess> {
     await this.#removals;
-    const { hasSideEffects, carrier, workerCode, classes, ...wanted } = target;
+    const { hasSideEffects, carrier, workerCode, classes, dropsFields, ...wanted } = target;
     const { nodes, code } = await serializePlan(
       last,
       (node) => this.stored.isComplete(node),
@@ -299,7 +301,8 @@ export class Application {
     await this.#unlessStopped(() => this.uploads.flush());
     try {
       const outcome = await this.ask({ call: 'run', job });
-      if (outcome.status === 'failed') throw await taskErrorFor(outcome, this.shipper.sites);
+      if (outcome.status === 'failed')
+        throw await taskErrorFor(outcome, this.shipper.sites, dropsFields);
       this.stored.settle(last, outcome.complete);
       return outcome;
     } catch (error) {

@@ -5,6 +5,9 @@ import type { FunctionSites } from '../../closures/function-sites.ts';
 import type { JobFailure } from '../../protocol/plan/driver-protocol.ts';
 import type { TaskFailure } from '../../protocol/plan/task.ts';
 
+const FIELDS_DROPPED =
+  '(It may lack fields that the job does not read. To see them, set optimize: false.)';
+
 /** A task has failed in every attempt. If it threw, `cause` is what it threw last. */
 export class TaskError extends FlashoverError {
   override name = 'TaskError';
@@ -24,12 +27,22 @@ export class TaskError extends FlashoverError {
   readonly file: string | undefined;
 
   /** @internal */
-  constructor(job: JobFailure, what: string, cause?: Error, location?: string) {
+  constructor(
+    job: JobFailure,
+    what: string,
+    cause?: Error,
+    location?: string,
+    dropsFields = false,
+  ) {
     const { stageId, partition, attempts, failure } = job;
     const place = location === undefined ? '' : `at ${location}, `;
     const tries = attempts === 1 ? '1 attempt' : `${attempts} attempts`;
     const { record, file } = failure.status === 'threw' ? failure : {};
-    const about = [record && `\n  Record: ${record}`, file && `\n  File: ${printable(file)}`];
+    const about = [
+      record && `\n  Record: ${record}`,
+      dropsFields && record?.includes('{') ? `\n    ${FIELDS_DROPPED}` : '',
+      file && `\n  File: ${printable(file)}`,
+    ];
     super(
       `${what}\n  (${place}in stage ${stageId}, partition ${partition}, after ${tries})${about.join('')}`,
       cause && { cause },
@@ -44,7 +57,11 @@ export class TaskError extends FlashoverError {
   }
 }
 
-export async function taskErrorFor(job: JobFailure, sites: FunctionSites): Promise<TaskError> {
+export async function taskErrorFor(
+  job: JobFailure,
+  sites: FunctionSites,
+  dropsFields?: boolean,
+): Promise<TaskError> {
   const { failure } = job;
   if (failure.status !== 'threw') return new TaskError(job, explain(failure));
 
@@ -53,7 +70,13 @@ export async function taskErrorFor(job: JobFailure, sites: FunctionSites): Promi
   const headline = `${cause.name}: ${cause.message}`;
   if (frames.length > 0) cause.stack = [headline, ...frames.map(({ frame }) => frame)].join('\n');
   const isPlain = cause.name === 'Error' || cause instanceof FlashoverError;
-  return new TaskError(job, isPlain ? cause.message : headline, cause, frames[0]?.location);
+  return new TaskError(
+    job,
+    isPlain ? cause.message : headline,
+    cause,
+    frames[0]?.location,
+    dropsFields,
+  );
 }
 
 function explain(failure: Exclude<TaskFailure, { status: 'threw' }>): string {
