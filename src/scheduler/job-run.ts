@@ -139,8 +139,7 @@ export class JobRun {
       await this.#attempts.drain();
       await this.#calls.close();
     }
-    // The last tasks may have spent a budget since it was last looked at.
-    this.#calls.checkBudgets();
+    await this.#calls.closeBudgets();
     if (this.#stop.signal.reason instanceof AttemptsExhaustedError) throw this.#stop.signal.reason;
     const tasks = this.#job.partitions.map((partition) => this.#state.results.get(partition)!);
     await output?.publish(

@@ -24,7 +24,10 @@ export function lambdaClient(world, driver) {
     const event = JSON.parse(input.Payload);
     const attempt = { ...event.request.value, invokeId: event.invokeId, wasHeard: false };
     world.attempts.push(attempt);
-    const running = account.occupy(() => invoke(world, event));
+    const running = account.occupy(async () => {
+      const start = Date.now();
+      return invoke(world, event).finally(() => (attempt.billedMs = Date.now() - start));
+    });
     if (faults.strikes('task connection breaks')) throw new Error('socket hang up');
     const response = await unlessAborted(abortSignal, running);
     await driver.hears();
@@ -45,7 +48,7 @@ async function invoke(world, event) {
     const slowness = faults.strikes('task straggles') ? 15 : 1;
     // It writes somewhere in its course, so it may be stopped before or after that.
     await pause(slowness * world.taskMs() * 0.8, signal);
-    const outcome = await compute(request, world);
+    const outcome = await compute(request, world, signal);
     await pause(slowness * world.taskMs() * 0.2, signal);
     spoilSomething(world);
     if (crash) throw new Error(crash);

@@ -11,7 +11,11 @@
  * driver gives each slot to at most one task (`scheduler/calls/`), and a task that is late for its
  * slot loses it (`executor/operators/calls/`). That alone keeps the limit, however tasks are retried,
  * backed up, stalled or handed over. All else is there to leave few slots unused.
+ *
+ * So any message may be lost. A task repeats a note that gets no answer, and the driver writes its
+ * answers again whenever it sees one.
  */
+import { gunzipSync, gzipSync } from 'node:zlib';
 
 /** How one step calls its function. It changes no record, so it is no part of the shipped code. */
 export interface CallPolicy {
@@ -30,6 +34,8 @@ export interface CallChannel {
   readonly pollMs: number;
   /** How long before its last slot a task should ask for more. */
   readonly refillMs: number;
+  /** Whether the task may want only its first records, as one of `take` does. */
+  readonly stopsEarly: boolean;
   /** Present if the task will be ended after about this long. */
   readonly maxTaskMs?: number;
 }
@@ -68,8 +74,26 @@ export interface Grants {
 /** How many records one step has rejected in one of its partitions. */
 export type Rejections = readonly [stepId: number, partition: number, count: number];
 
-export function callKeys(folder: string, stepId: number): Record<'notes' | 'grants', string> {
-  return { notes: `${folder}/${stepId}/notes`, grants: `${folder}/${stepId}/grants` };
+export function callKeys(
+  folder: string,
+  stepId: number,
+): Record<'notes' | 'grants' | 'rejected', string> {
+  const own = `${folder}/${stepId}`;
+  return { notes: `${own}/notes`, grants: `${own}/grants`, rejected: `${own}/rejected` };
+}
+
+/** Gzip is there for its checksum: a damaged number could be another task's slot. */
+export function sealed(value: unknown): Uint8Array {
+  return gzipSync(JSON.stringify(value), { level: 1 });
+}
+
+/** Gives nothing if the object is missing or damaged. */
+export function unsealed<T>(bytes: Uint8Array | undefined): T | undefined {
+  try {
+    return bytes && (JSON.parse(gunzipSync(bytes).toString()) as T);
+  } catch {
+    return undefined;
+  }
 }
 
 export function nameOfNote(note: CallNote): string {
@@ -98,16 +122,30 @@ export interface SlotGrid {
 
 /** The rest of the rate is the margin for calls that are late, or that the network brings together. */
 const SHARE_OF_RATE = 0.93;
+/** At a few calls a second we go down to this share, if that keeps one call out of a window. */
+const LEAST_SHARE_OF_RATE = 0.83;
 const MAX_SLOTS_PER_SECOND = 1000;
 const NETWORK_JITTER_MS = 70;
+const SLACK_MS = { least: 80, most: 250 };
+/** The promise is at most 10% more than the rate in any two seconds. */
+const WINDOW_MS = 2000;
+const MOST_OF_RATE = 1.1;
 
-/** The slack is as much as leaves at most 10% more than the rate in any two seconds. */
+/**
+ * The slack is as much as the promise allows. At some rates below 2.3 a second, whole calls cannot
+ * keep it and also reach most of the rate. The number that is allowed in a window is then rounded up.
+ */
 export function slotGrid(perSecond: number): SlotGrid {
   const callsPerSlot = Math.ceil(perSecond / MAX_SLOTS_PER_SECOND);
-  const intervalMs = (1000 * callsPerSlot) / (SHARE_OF_RATE * perSecond);
-  const slotsAllowed = Math.max(1, Math.floor((2.2 * perSecond) / callsPerSlot));
-  const spareMs = slotsAllowed * intervalMs - 2000 - NETWORK_JITTER_MS;
-  return { intervalMs, callsPerSlot, slackMs: Math.min(Math.max(spareMs, 80), 250) };
+  const fullRateMs = (1000 * callsPerSlot) / perSecond;
+  const slotsAllowed = Math.max(1, Math.floor((MOST_OF_RATE * WINDOW_MS) / fullRateMs));
+  const safeMs = (WINDOW_MS + NETWORK_JITTER_MS + SLACK_MS.least) / slotsAllowed;
+  const usualMs = fullRateMs / SHARE_OF_RATE;
+  const isAffordable = safeMs <= fullRateMs / LEAST_SHARE_OF_RATE;
+  const intervalMs = isAffordable ? Math.max(usualMs, safeMs) : usualMs;
+  const spareMs = slotsAllowed * intervalMs - WINDOW_MS - NETWORK_JITTER_MS;
+  const slackMs = Math.min(Math.max(spareMs, SLACK_MS.least), SLACK_MS.most);
+  return { intervalMs, callsPerSlot, slackMs };
 }
 
 export function tooManyRejected(maxRejected: number): string {

@@ -5,6 +5,7 @@ import { getOrCreate } from '../../base/support/collections.ts';
 import { log } from '../../base/support/log.ts';
 import {
   type CallChannel,
+  callKeys,
   type CallPolicy,
   type Rejections,
   tooManyRejected,
@@ -13,13 +14,29 @@ import type { JobFailure } from '../../protocol/plan/driver-protocol.ts';
 import type { Job } from '../../protocol/plan/job.ts';
 import { callPoliciesOf } from '../../protocol/plan/pipeline.ts';
 import type { TaskRequest } from '../../protocol/plan/task.ts';
+import type { RateKeeper } from './rate-keeper.ts';
+import { chargeToBudget, countsOf, totalOf } from './reject-counts.ts';
 import { WatchedStep } from './watched-step.ts';
 
-const ON_DISK = { tickMs: 10, pollMs: 4, deliveryMs: 20, refillMs: 300, horizonMs: 700 };
-/** Each tick is a listing, so this costs about as much as the driver's own time. */
-const ON_S3 = { tickMs: 200, pollMs: 60, deliveryMs: 300, refillMs: 1200, horizonMs: 2500 };
-/** Lambda's 15 minutes, less some for reading, saving, and sharing the rate with the next task. */
+/** Lambda's 15 minutes, less some for starting, reading and saving. */
 const MAX_TASK_MS = 13 * 60_000;
+const ON_DISK = {
+  maxTaskMs: undefined,
+  tickMs: 10,
+  pollMs: 4,
+  deliveryMs: 20,
+  refillMs: 300,
+  horizonMs: 700,
+};
+/** Each tick is a listing, so this costs about as much as the driver's own time. */
+const ON_S3 = {
+  maxTaskMs: MAX_TASK_MS,
+  tickMs: 200,
+  pollMs: 60,
+  deliveryMs: 300,
+  refillMs: 1200,
+  horizonMs: 2500,
+};
 
 export interface CallContext {
   readonly appId: string;
@@ -40,8 +57,10 @@ interface Waiter {
 /** Holds one job's tasks to the `perSecond` and `maxRejected` of their steps. */
 export class CallControl {
   readonly #context: CallContext;
-  readonly #timing: typeof ON_S3;
+  readonly #timing: typeof ON_S3 | typeof ON_DISK;
   readonly #folder: string;
+  /** Each `maxRejected`, by its step's id. */
+  readonly #budgets = new Map<number, number>();
   readonly #opening = new Map<number, Promise<WatchedStep>>();
   readonly #steps = new Map<number, WatchedStep>();
   /** The task that has started last, to which a spent budget is put down. */
@@ -55,6 +74,10 @@ export class CallControl {
     this.#latest = { stageId: context.job.stageId, partition: 0, attemptNumber: 0 };
     this.#timing = context.isRemote ? ON_S3 : ON_DISK;
     this.#folder = `${appFolder('shuffle', context.appId)}/calls`;
+    for (const node of context.job.nodes) {
+      if (node.kind === 'operator' && node.calls?.maxRejected !== undefined)
+        this.#budgets.set(node.calls.id, node.calls.maxRejected);
+    }
   }
 
   /**
@@ -87,18 +110,13 @@ export class CallControl {
     }
   }
 
-  /** Fails the job if a budget of rejects is spent. */
-  checkBudgets(): void {
-    const { job, rejections } = this.#context;
-    for (const node of job.nodes) {
-      const { id, maxRejected } = (node.kind === 'operator' && node.calls) || {};
-      if (maxRejected === undefined) continue;
-      const running = this.#steps.get(id!)?.rejections ?? [];
-      if (rejectedCount(id!, [...rejections, ...running]) <= maxRejected) continue;
-      const { stageId, partition, attemptNumber } = this.#latest;
-      const error = { name: 'RecordError', message: tooManyRejected(maxRejected) };
-      const task = { stageId, partition, attempts: attemptNumber + 1 };
-      this.#context.failJob({ status: 'failed', ...task, failure: { status: 'threw', error } });
+  /** Fails a job whose tasks have all finished, if they have spent a budget of rejects. */
+  async closeBudgets(): Promise<void> {
+    const { store, rejections } = this.#context;
+    for (const [id, maxRejected] of this.#budgets) {
+      const counts = countsOf(id, rejections);
+      const budget = { store, key: callKeys(this.#folder, id).rejected, maxRejected };
+      if (counts.size > 0 && !(await chargeToBudget(counts, budget))) this.#overspend(maxRejected);
     }
   }
 
@@ -113,13 +131,34 @@ export class CallControl {
   }
 
   #channelFor({ pipeline }: TaskRequest): CallChannel {
-    const { pollMs, refillMs } = this.#timing;
-    // A task of `take` stops long before the end of its partition.
-    const stopsEarly = pipeline.some(
-      (node) => node.kind === 'steps' && node.steps.some(({ op }) => op === 'limit'),
-    );
-    const maxTaskMs = this.#context.isRemote && !stopsEarly ? MAX_TASK_MS : undefined;
-    return { folder: this.#folder, pollMs, refillMs, maxTaskMs };
+    const { pollMs, refillMs, maxTaskMs } = this.#timing;
+    // A partition that is persisted is computed whole, however little of it is taken.
+    const stopsEarly =
+      pipeline.some(
+        (node) => node.kind === 'steps' && node.steps.some(({ op }) => op === 'limit'),
+      ) && !pipeline.some(({ kind }) => kind === 'cacheWrite');
+    return {
+      folder: this.#folder,
+      pollMs,
+      refillMs,
+      stopsEarly,
+      ...(!stopsEarly && { maxTaskMs }),
+    };
+  }
+
+  #checkBudgets(): void {
+    for (const [id, maxRejected] of this.#budgets) {
+      const running = this.#steps.get(id)?.rejections ?? [];
+      const counts = countsOf(id, [...this.#context.rejections, ...running]);
+      if (totalOf(counts) > maxRejected) this.#overspend(maxRejected);
+    }
+  }
+
+  #overspend(maxRejected: number): void {
+    const { stageId, partition, attemptNumber } = this.#latest;
+    const error = { name: 'RecordError', message: tooManyRejected(maxRejected) };
+    const task = { stageId, partition, attempts: attemptNumber + 1 };
+    this.#context.failJob({ status: 'failed', ...task, failure: { status: 'threw', error } });
   }
 
   async #serve(): Promise<void> {
@@ -132,20 +171,23 @@ export class CallControl {
             log('warn', "Tasks' notes were not answered", { error: String(error) }),
           );
       }
-      this.checkBudgets();
+      this.#checkBudgets();
       this.#admitWaiting();
       await pause(this.#timing.tickMs, signal).catch(() => {});
     }
   }
 
+  /**
+   * A task's steps run one after another. Its first rate decides whether it starts, and a later one
+   * only holds it back while tasks are queuing there.
+   */
   #admitWaiting(): void {
-    const full = new Set<WatchedStep>();
+    const full = new Set<RateKeeper>();
     for (const waiter of this.#waiting) {
-      const blocking = waiter.steps.find(
-        (step) => full.has(step) || step.rate?.wantsAnotherTask() === false,
-      );
-      if (blocking) full.add(blocking);
-      else this.#admit(waiter);
+      const [first, ...later] = waiter.steps.flatMap(({ rate }) => rate ?? []);
+      if (first && (full.has(first) || !first.wantsAnotherTask(this.#waiting.size)))
+        full.add(first);
+      else if (!later.some((rate) => rate.hasQueue)) this.#admit(waiter);
     }
   }
 
@@ -154,15 +196,6 @@ export class CallControl {
     for (const step of waiter.steps) step.noteStart(waiter.attemptId);
     waiter.admit();
   }
-}
-
-/** Each partition counts once, however many attempts or stages have computed it. */
-function rejectedCount(stepId: number, rejections: readonly Rejections[]): number {
-  const counts = new Map<number, number>();
-  for (const [id, partition, count] of rejections) {
-    if (id === stepId) counts.set(partition, Math.max(counts.get(partition) ?? 0, count));
-  }
-  return [...counts.values()].reduce((sum, count) => sum + count, 0);
 }
 
 /** Whether a step's tasks need to hear of each other. */

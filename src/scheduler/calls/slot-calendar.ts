@@ -39,11 +39,6 @@ export class SlotCalendar {
     return slots;
   }
 
-  countBooked(from: number, until: number): number {
-    const [first, end] = [this.#slotFrom(from), this.#slotFrom(until)];
-    return [...this.#booked].filter((slot) => slot >= first && slot < end).length;
-  }
-
   forgetBefore(time: number): void {
     this.#first = Math.max(this.#first, this.#slotFrom(time));
     for (const slot of this.#booked) if (slot < this.#first) this.#booked.delete(slot);

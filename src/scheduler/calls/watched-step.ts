@@ -1,5 +1,4 @@
-import { baseName, ObjectMissingError, type ObjectStore } from '../../base/store/object-store.ts';
-import { asBuffer } from '../../base/store/payload.ts';
+import { baseName, type ObjectStore } from '../../base/store/object-store.ts';
 import { MAX_S3_SOCKETS } from '../../base/store/s3/s3-sizes.ts';
 import { mapConcurrently } from '../../base/support/concurrency.ts';
 import {
@@ -8,8 +7,10 @@ import {
   type Grants,
   parseNote,
   type Rejections,
+  sealed,
 } from '../../protocol/plan/calls.ts';
 import { type CallTiming, RateKeeper } from './rate-keeper.ts';
+import { readSealed } from './read-sealed.ts';
 
 /** The driver's end of one step's folder in the store. `protocol/plan/calls.ts` explains the whole. */
 export class WatchedStep {
@@ -19,7 +20,7 @@ export class WatchedStep {
   readonly #keys: ReturnType<typeof callKeys>;
   /** For each running attempt, how many records it has rejected in each partition. */
   readonly #rejectedBy = new Map<string, Map<number, number>>();
-  #hasNews = true;
+  #hasNews = false;
 
   private constructor(store: ObjectStore, folder: string, policy: CallPolicy, rate?: RateKeeper) {
     this.policy = policy;
@@ -36,13 +37,9 @@ export class WatchedStep {
     timing: CallTiming,
   ): Promise<WatchedStep> {
     if (policy.perSecond === undefined) return new WatchedStep(store, folder, policy);
-    const stored = await store.get(callKeys(folder, policy.id).grants).catch((error: unknown) => {
-      if (!(error instanceof ObjectMissingError)) throw error;
-    });
-    const earlier = stored ? (JSON.parse(asBuffer(stored).toString()) as Grants) : undefined;
-    const step = new WatchedStep(store, folder, policy, new RateKeeper(policy, timing, earlier));
-    await step.#publish();
-    return step;
+    const earlier = await readSealed<Grants>(store, callKeys(folder, policy.id).grants);
+    const rate = new RateKeeper(policy, timing, earlier?.bookedUntil ?? 0);
+    return new WatchedStep(store, folder, policy, rate);
   }
 
   noteStart(attemptId: string): void {
@@ -59,22 +56,17 @@ export class WatchedStep {
   /** Reads the tasks' notes, and answers them. */
   async serve(): Promise<void> {
     const keys = (await this.#store.list(this.#keys.notes))?.objects.map(({ key }) => key) ?? [];
-    const notes = new Map(
-      keys.flatMap((key) => {
-        const note = parseNote(baseName(key));
-        return note ? [[key, note] as const] : [];
-      }),
-    );
-    for (const note of notes.values()) {
+    for (const note of keys.flatMap((key) => parseNote(baseName(key)) ?? [])) {
       const counts = this.#rejectedBy.get(note.attemptId);
       counts?.set(note.partition, Math.max(counts.get(note.partition) ?? 0, note.rejected));
       this.rate?.note(note);
+      this.#hasNews ||= note.wanted > 0;
     }
     if (this.rate?.grant()) this.#hasNews = true;
-    await this.#publish();
-    // A note stays until it is answered, so that the next driver finds it if this one ends.
-    const done = [...notes].filter(([, note]) => !this.rate?.isUnanswered(note));
-    await mapConcurrently(done, MAX_S3_SOCKETS, ([key]) => this.#store.remove(key));
+    await Promise.all([
+      this.#publish(),
+      mapConcurrently(keys, MAX_S3_SOCKETS, (key) => this.#store.remove(key)),
+    ]);
   }
 
   /** What the running attempts have reported. */
@@ -85,7 +77,7 @@ export class WatchedStep {
 
   async #publish(): Promise<void> {
     if (!this.rate || !this.#hasNews) return;
-    await this.#store.put(this.#keys.grants, Buffer.from(JSON.stringify(this.rate.grants)));
+    await this.#store.put(this.#keys.grants, sealed(this.rate.grants));
     this.#hasNews = false;
   }
 }

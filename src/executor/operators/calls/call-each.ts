@@ -126,6 +126,7 @@ function* results(input: Input, context: OperatorContext, fn: Fn, kind: CallKind
       continue;
     }
     for (const record of batch) {
+      caller.checkPace();
       start({ record, batch });
       yield* passOnWhile(isFull);
     }
@@ -134,13 +135,12 @@ function* results(input: Input, context: OperatorContext, fn: Fn, kind: CallKind
 }
 
 /**
- * Tells the caller of the records before they come. Under a rate it reads them all first, which takes
- * little time beside the calls, and shows at once whether the task can finish.
+ * Tells the caller of the records before they come. Under a rate it reads them all first. That shows
+ * at once whether the task can finish, and no slot is then lost while an earlier step is busy.
  */
 function* announced(input: Input, context: OperatorContext, caller: Caller): Flow {
-  // After an async step that would keep this one idle for as long as the other takes.
-  const buffer =
-    context.calls!.perSecond !== undefined && !input.mayWait && new RecordBuffer(context);
+  const readsAll = context.calls!.perSecond !== undefined && !context.callChannel!.stopsEarly;
+  const buffer = readsAll && new RecordBuffer(context);
   let count = 0;
   for (const batch of input.batches()) {
     if (batch instanceof Suspension) yield batch;

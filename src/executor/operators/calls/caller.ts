@@ -9,6 +9,10 @@ import { Mailbox } from './mailbox.ts';
 import { retryDelayMs } from './retry-delay.ts';
 import { SlotQueue } from './slot-queue.ts';
 
+/** Until then, slow calls may be only a service or a connection that is warming up. */
+const WARM_UP_MS = 60_000;
+const LAMBDA_LIMIT_MS = 15 * 60_000;
+
 /** A fault of the engine's own while a call waited, which is no failure of the record. */
 export class Interruption extends Error {}
 
@@ -19,6 +23,7 @@ export class Caller {
   readonly #mailbox: Mailbox | undefined;
   readonly #slots: SlotQueue | undefined;
   readonly #closed = new AbortController();
+  readonly #startedAt = Date.now();
   #rejected = 0;
 
   constructor(context: OperatorContext) {
@@ -30,6 +35,8 @@ export class Caller {
       this.#mailbox = new Mailbox(context, id);
     if (perSecond !== undefined)
       this.#slots = new SlotQueue(policy, this.#mailbox!, this.#closed.signal);
+    // Even a count of none replaces what an earlier job found in this partition.
+    if (maxRejected !== undefined) context.noteRejected([id, context.partition, 0]);
   }
 
   /** Says that so many more records are coming, and refuses more than the task has time for. */
@@ -46,6 +53,21 @@ export class Caller {
     throw asFinal(new UsageError(message));
   }
 
+  /** Refuses to go on with calls so slow that Lambda would end the task, and each further attempt. */
+  checkPace(): void {
+    if (!this.#slots || this.#mailbox!.channel.maxTaskMs === undefined) return;
+    const spentMs = Date.now() - this.#startedAt;
+    const leftMs = this.#slots.ownMsLeft;
+    // Near the limit the estimate is too rough to give up on.
+    if (spentMs < WARM_UP_MS || leftMs <= Math.max(WARM_UP_MS, 1.2 * (LAMBDA_LIMIT_MS - spentMs)))
+      return;
+    const message =
+      `With a concurrency of ${this.#policy.concurrency}, the calls of this partition would take another ` +
+      `${formatDuration(leftMs)}, and Lambda ends a task after 15 minutes. Raise this step's ` +
+      `concurrency, or repartition before it into more partitions.`;
+    throw asFinal(new UsageError(message));
+  }
+
   /** Calls until one call succeeds or the retries are used up, and then rejects with the last error. */
   async call<T>(fn: () => T): Promise<Awaited<T>> {
     const { retries = 0 } = this.#policy;
@@ -56,7 +78,9 @@ export class Caller {
         return await (this.#slots ? this.#slots.call(noted) : noted());
       } catch (error) {
         if (!wasCalled) throw new Interruption(undefined, { cause: error });
-        const delayMs = failures <= retries ? retryDelayMs(error, failures) : undefined;
+        // A `RecordError` says that the program is at fault, which no further call would mend.
+        const mayRetry = failures <= retries && !(error instanceof RecordError);
+        const delayMs = mayRetry ? retryDelayMs(error, failures) : undefined;
         if (delayMs === undefined) throw error;
         await pause(delayMs, this.#closed.signal);
         this.#slots?.expect(1);

@@ -1,6 +1,6 @@
 import type { Pending } from '../../../base/store/blocking-store.ts';
-import { asBuffer } from '../../../base/store/payload.ts';
 import { pause } from '../../../base/support/abort.ts';
+import { errorCode } from '../../../base/support/error-report.ts';
 import {
   askerOf,
   type CallChannel,
@@ -8,11 +8,16 @@ import {
   type CallNote,
   type Grants,
   nameOfNote,
+  unsealed,
 } from '../../../protocol/plan/calls.ts';
 import type { OperatorContext } from '../flow.ts';
 
 /** Rejects are reported no more often than this, since each report is a request to the store. */
 const REPORT_MS = 250;
+/** A note may have been lost, or have been read by a driver that has ended since. */
+const REPEAT_MS = 2000;
+
+type Wish = Pick<CallNote, 'wanted' | 'spacingUs' | 'notBefore'>;
 
 let runCount = 0;
 
@@ -36,19 +41,19 @@ export class Mailbox {
   }
 
   /** Gives at least one slot. */
-  async ask(
-    wish: Pick<CallNote, 'wanted' | 'spacingUs' | 'notBefore'>,
-    signal: AbortSignal,
-  ): Promise<readonly number[]> {
-    const serial = this.#post(wish);
-    for (;;) {
+  async ask(wish: Wish, signal: AbortSignal): Promise<readonly number[]> {
+    const serial = ++this.#serial;
+    for (let repeatAt = 0; ;) {
+      if (Date.now() >= repeatAt) {
+        this.#post(wish, serial);
+        repeatAt = Date.now() + REPEAT_MS;
+      }
       // Taking a read's result blocks the thread, and with it the calls under way, so we wait first.
       await pause(this.channel.pollMs, signal);
       const read = this.#context.store.get(this.#keys.grants, {});
       await pause(this.channel.pollMs, signal);
       this.#finishWriting();
-      const { answers } = JSON.parse(asBuffer(read()).toString()) as Grants;
-      const answer = answers[askerOf(this.#sender)];
+      const answer = unsealed<Grants>(unlessMissing(read))?.answers[askerOf(this.#sender)];
       if (answer?.serial === serial) return answer.slots;
     }
   }
@@ -56,21 +61,29 @@ export class Mailbox {
   reportRejected(count: number): void {
     this.#rejected = count;
     if (count === this.#reported.count || Date.now() < this.#reported.time + REPORT_MS) return;
-    this.#post({ wanted: 0, spacingUs: 0, notBefore: 0 });
+    this.#post({ wanted: 0, spacingUs: 0, notBefore: 0 }, 0);
   }
 
-  #post(wish: Pick<CallNote, 'wanted' | 'spacingUs' | 'notBefore'>): number {
-    const serial = ++this.#serial;
+  #post(wish: Wish, serial: number): void {
     const name = nameOfNote({ ...this.#sender, ...wish, serial, rejected: this.#rejected });
     this.#finishWriting();
     this.#lastWrite = this.#context.store.put(`${this.#keys.notes}/${name}`, []);
     this.#reported = { count: this.#rejected, time: Date.now() };
-    return serial;
   }
 
   #finishWriting(): void {
     const write = this.#lastWrite;
     this.#lastWrite = undefined;
     write?.();
+  }
+}
+
+function unlessMissing(read: Pending<Uint8Array>): Uint8Array | undefined {
+  try {
+    return read();
+  } catch (error) {
+    // The error comes from the host's thread, and has lost its class on the way.
+    if (errorCode(error) === 'OBJECT_MISSING') return undefined;
+    throw error;
   }
 }

@@ -19,12 +19,17 @@ export function retryDelayMs(error: unknown, failures: number): number | undefin
 /** Looks wherever `fetch`, axios, got, the AWS SDK and their like put a response's headers. */
 function retryAfterMs(error: unknown, causesLeft: number): number | undefined {
   const { retryAfterMs: ms, retryAfter, retryAfterSeconds, cause, ...rest } = fieldsOf(error);
-  if (typeof ms === 'number') return ms;
+  if (Number.isFinite(ms)) return ms as number;
   const headers = [
     rest.headers,
+    rest.responseHeaders,
     ...[rest.response, rest.$response].map((one) => fieldsOf(one).headers),
   ];
-  const given = [retryAfter, retryAfterSeconds, ...headers.map(headerIn)].map(inMs);
+  const given = [
+    ...headers.map((one) => Number(headerIn(one, 'retry-after-ms')) || undefined),
+    ...[retryAfter, retryAfterSeconds].map(inMs),
+    ...headers.map((one) => inMs(headerIn(one, 'retry-after'))),
+  ];
   return (
     given.find((one) => one !== undefined) ??
     (cause && causesLeft > 0 ? retryAfterMs(cause, causesLeft - 1) : undefined)
@@ -37,6 +42,7 @@ const NAMES = [
   'retryAfterSeconds',
   'cause',
   'headers',
+  'responseHeaders',
   'response',
   '$response',
 ];
@@ -46,10 +52,10 @@ function fieldsOf(value: unknown): Fields {
   return Object.fromEntries(NAMES.map((name) => [name, (Object(value) as Fields)[name]]));
 }
 
-function headerIn(headers: unknown): unknown {
+function headerIn(headers: unknown, wanted: string): unknown {
   const fields = Object(headers) as Fields;
-  if (typeof fields.get === 'function') return (headers as Headers).get('retry-after');
-  return Object.entries(fields).find(([name]) => name.toLowerCase() === 'retry-after')?.[1];
+  if (typeof fields.get === 'function') return (headers as Headers).get(wanted);
+  return Object.entries(fields).find(([name]) => name.toLowerCase() === wanted)?.[1];
 }
 
 /** The header holds seconds, or a date. */

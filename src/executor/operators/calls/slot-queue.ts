@@ -11,8 +11,13 @@ import type { Mailbox } from './mailbox.ts';
 
 /** Slots are this much further apart than the calls take on average, so that few are missed. */
 const LEAST_MARGIN = 1.1;
+/** How each slot changes that margin. It settles where about one slot in twenty is missed. */
+const AFTER_MISS = 1.1;
+const AFTER_USE = 0.995;
 /** The weight of the latest call in the average of their durations. */
 const SMOOTHING = 0.2;
+/** Fewer calls than this say little about how long the rest will take. */
+const FAIR_SAMPLE = 20;
 
 export class SlotQueue {
   readonly #grid: SlotGrid;
@@ -27,6 +32,7 @@ export class SlotQueue {
   #asking: Promise<void> | undefined;
   #turn: Promise<void> = Promise.resolve();
   #callMs: number | undefined;
+  readonly #ended = { count: 0, totalMs: 0 };
   #margin = LEAST_MARGIN;
   #sinceAsking = { used: 0, missed: 0 };
 
@@ -40,6 +46,12 @@ export class SlotQueue {
   /** How long this many calls would take if they had the whole rate to themselves. */
   leastMsFor(calls: number): number {
     return (calls / this.#grid.callsPerSlot) * this.#grid.intervalMs;
+  }
+
+  /** How long the expected calls would take with no limit on their rate, going by those so far. */
+  get ownMsLeft(): number {
+    const { count, totalMs } = this.#ended;
+    return count < FAIR_SAMPLE ? 0 : (this.#expected * totalMs) / count / this.#concurrency;
   }
 
   /** Says that so many more calls are coming. */
@@ -63,7 +75,7 @@ export class SlotQueue {
     this.#turn = turn.catch(() => {});
     try {
       await turn;
-      return await result!;
+      return await Promise.resolve(result!);
     } finally {
       if (start > 0) this.#noteDuration(Date.now() - start);
     }
@@ -88,6 +100,8 @@ export class SlotQueue {
   }
 
   #noteDuration(ms: number): void {
+    this.#ended.count++;
+    this.#ended.totalMs += ms;
     this.#callMs = this.#callMs === undefined ? ms : this.#callMs + SMOOTHING * (ms - this.#callMs);
   }
 
@@ -106,9 +120,8 @@ export class SlotQueue {
     };
     this.#asking = this.#mailbox.ask(wish, this.#signal).then((slots) => {
       const { intervalMs, callsPerSlot } = this.#grid;
-      const times = slots.flatMap((slot) =>
-        new Array<number>(callsPerSlot).fill(slot * intervalMs),
-      );
+      const calls = Math.min(callsPerSlot, wish.wanted);
+      const times = slots.flatMap((slot) => new Array<number>(calls).fill(slot * intervalMs));
       this.#held = [...this.#held.slice(this.#next), ...times];
       this.#next = 0;
       this.#asking = undefined;
@@ -122,7 +135,7 @@ export class SlotQueue {
     const { used, missed } = this.#sinceAsking;
     this.#sinceAsking = { used: 0, missed: 0 };
     if (this.#callMs === undefined) return 0;
-    const change = missed === 0 ? 0.8 : Math.min(1 + missed / Math.max(used, 1), 2);
+    const change = Math.min(Math.max(AFTER_MISS ** missed * AFTER_USE ** used, 0.8), 2);
     this.#margin = Math.max(LEAST_MARGIN, this.#margin * change);
     return this.#margin * Math.max(this.#callMs / this.#concurrency, this.leastMsFor(1) / 2);
   }
