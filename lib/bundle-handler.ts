@@ -29,7 +29,7 @@ export function bundleHandler(name: HandlerName, outdir: string): void {
     outExtension: { '.js': '.mjs' },
     bundle: true,
     // Every task of a wide stage starts cold, and should not parse the formats that it never reads.
-    splitting: name === 'task',
+    splitting: name !== 'api',
     format: 'esm',
     platform: 'node',
     target: 'node24',

@@ -150,3 +150,18 @@ test('a marker reads back, and a damaged one never names anything outside its fo
   });
   fc.assert(check, seeded(500));
 });
+
+test('of two saves that replace one partition at the same moment, the later fails', async () => {
+  const [path, store, mode] = [folderWith(OLD), new FolderStore('/'), { overwrite: 'partitions' }];
+  const rivalFiles = [{ ...FILES[0], attemptId: 'b1' }];
+  const [late, rival] = [await open(path, mode, { store }), await open(path, mode)];
+  await stage(store, path, [...FILES, ...rivalFiles]);
+  const put = store.put.bind(store);
+  store.put = async (key, bytes) => {
+    if (key.includes('publishing-')) await rival.publish(rivalFiles);
+    return put(key, bytes);
+  };
+  await expect(late.publish(FILES)).rejects.toThrow('had k=2 replaced by another save');
+  await save([{ k: 2, line: 'again' }], path, mode);
+  expect(await linesAt(path)).toEqual(['old 1', 'again', 'new 3']);
+});

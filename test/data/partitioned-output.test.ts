@@ -194,6 +194,18 @@ describe('append', () => {
     expect(await linesAt(path)).toEqual(['a', 'b', 'c']);
   });
 
+  test('CSV files get the columns of the folder, in its order', async () => {
+    const path = newPath();
+    const append = (records, options?) =>
+      rows(records).saveAsCsvFile(path, { append: true, ...options });
+    await append([{ a: 1, b: 2 }]);
+    await append([{ b: 4, a: 3 }, { b: 5 }]);
+    await append([{ c: 7, a: 6 }], { columns: ['a', 'b', 'c'] });
+    await expect(append([{ d: 1 }])).rejects.toThrow("has the field 'd'");
+    await expect(append([[1, 2]], { columns: ['b', 'a'] })).rejects.toThrow('by position');
+    expect(await linesAt(path)).toEqual(['a,b', '1,2', 'a,b', '3,4', ',5', 'a,b,c', '6,,7']);
+  });
+
   test('a job can append to its own input', async () => {
     const path = folderWith({ 'part-00000': 'a\nb\n' });
     await sc.textFile(path).saveAsTextFile(path, { append: true });

@@ -20,7 +20,7 @@ test('curl runs PageRank as a named job, through every route', async () => {
   expect(stages.length).toBeGreaterThan(3);
   for (const stage of stages) expect(stage).toMatchObject({ succeeded: stage.tasks, running: 0 });
   expect(metrics.inputBytes).toBeGreaterThanOrEqual(LINKS.length);
-  expect(cost.invokes).toBe(metrics.attempts + 1);
+  expect(cost.invokes).toBe(metrics.attempts + 2);
   expect((await curl('GET', `jobs/${id}/result`)).body).toEqual(RANKS);
   expect((await curl('GET', `jobs/${id}/logs`)).body.events[0].type).toBe('job-started');
   expect((await curl('DELETE', `jobs/${id}`)).body.state).toBe('succeeded');

@@ -5,12 +5,14 @@ import { recipe, Recipe } from '../../closures/recipe.ts';
 import type { FilePartition } from '../../data/files/splits.ts';
 import { withFolderNames } from '../../executor/formats/file-layout.ts';
 import { describeFiles } from '../../executor/formats/file-operators.ts';
+import { rowTypeOf } from '../../executor/formats/parquet/types/table-types.ts';
 import {
   saveFormat,
   type SaveFormatName,
   type ScanFormatName,
 } from '../../executor/formats/registry.ts';
 import type { SaveOptions } from '../../executor/formats/save-options.ts';
+import { isTableFile } from '../../executor/formats/tables/model.ts';
 import type { InputFile, ListRequest } from '../../protocol/plan/driver-protocol.ts';
 import type { Action } from '../application/action.ts';
 import { fieldOrigins } from '../inference/field-origins.ts';
@@ -42,10 +44,14 @@ export async function withInputTypes(
   const descriptions = await Promise.all(
     typedInputsOf(lineage, format).map(async (scan) => {
       const splits = ((await action.layoutOf(scan)).splits as FilePartition[]).flat();
-      const files = [...new Map(splits.map((split) => [split.address, split])).values()];
+      const schemas = new Set(splits.filter(isTableFile).flatMap(({ schema }) => schema ?? []));
+      const ofTables = [...schemas].map(({ columns }) => rowTypeOf(columns, scan.options));
+      const plain = splits.filter((split) => !isTableFile(split));
+      const files = [...new Map(plain.map((split) => [split.address, split])).values()];
+      if (files.length === 0) return ofTables;
       // The scan itself reports a bad file, if the job comes to read it.
       const reading = { options: scan.options, skipsUnreadable: true };
-      return describe(action, format, spread(files), reading);
+      return [...ofTables, ...(await describe(action, format, spread(files), reading))];
     }),
   );
   return saveFormat(format).typing!.withInputTypes!(options, descriptions.flat(), fields);
@@ -57,16 +63,16 @@ export async function withFolderTypes(
   { folder, format }: { folder: Address; format: SaveFormatName },
   given: Options,
 ): Promise<Options> {
-  const { typing } = saveFormat(format);
+  const { matching } = saveFormat(format);
   const request: ListRequest = { patterns: [folder], isSample: true };
   for (let triesLeft = SAMPLE_TRIES - 1; ; triesLeft--) {
     const files = await action.list(request);
     const options = withFolderNames(format, given, files);
-    if (!typing || files.length === 0) return options;
+    if (!matching || files.length === 0) return options;
     // Another save may have replaced the sample's partition meanwhile.
-    const reading = { options: {}, skipsUnreadable: triesLeft > 0 };
+    const reading = { options, skipsUnreadable: triesLeft > 0 };
     const descriptions = await describe(action, format, files, reading);
-    if (descriptions.length > 0) return typing.withFolderTypes(options, descriptions);
+    if (descriptions.length > 0) return matching.withFolderTypes(options, descriptions);
   }
 }
 

@@ -29,6 +29,10 @@ export interface Publication {
   readonly files: readonly PlacedFile[];
   /** The old files that go. */
   readonly replaced: 'all' | readonly string[];
+  /** Whether its files are to be the only ones in their `key=value` folders. */
+  readonly replacesPartitions?: boolean;
+  /** Whether `_SUCCESS` is to say that the files have no header. */
+  readonly isHeaderless?: boolean;
 }
 
 /** Says that a save is changing this folder. Its publication is in the folder so many levels up. */
@@ -43,7 +47,10 @@ const FILE_LINE = /^(\w+) (part-\d{5}[\w.-]*)$/;
 export function encodeMarker(marker: Marker): Buffer {
   const isPlain = ({ name, target }: PlacedFile): boolean => name === target && isPlainPart(name);
   const lines =
-    'files' in marker && marker.replaced === 'all' && marker.files.every(isPlain)
+    'files' in marker &&
+    marker.replaced === 'all' &&
+    !marker.isHeaderless &&
+    marker.files.every(isPlain)
       ? ['1', ...marker.files.map(({ attemptId, name }) => `${attemptId} ${name}`)]
       : ['2', JSON.stringify(marker)];
   return Buffer.from(lines.join('\n'));

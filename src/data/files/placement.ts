@@ -6,6 +6,7 @@ import { getOrCreate } from '../../base/support/collections.ts';
 import { mapConcurrently } from '../../base/support/concurrency.ts';
 import { FileError, UsageError } from '../../base/support/errors.ts';
 import { show } from '../../base/support/show.ts';
+import { HEADERLESS } from './headerless.ts';
 import type { PlacedFile, Publication, StagedFile } from './marker.ts';
 import { folderOf, partName, PUBLISHING, STAGING, within } from './output-names.ts';
 import { ABSENT_VALUE, NULL_VALUE, parsePartitionName } from './partition-names.ts';
@@ -17,8 +18,9 @@ const NOTHING: Listing = { objects: [], folders: [] };
 /** For a save that replaces all: files keep the names that their tasks gave them. */
 export async function placeAlone(
   folder: Location,
-  files: readonly StagedFile[],
+  staged: readonly StagedFile[],
 ): Promise<Publication> {
+  const files = staged.filter(({ name }) => name !== HEADERLESS);
   checkFieldsExist(files);
   const placed = files.map((file, index): PlacedFile => {
     const target = withAbsentAsNull(file.name);
@@ -32,7 +34,11 @@ export async function placeAlone(
     folder,
     placed.map(({ target }) => folderOf(target)),
   );
-  return { files: placed, replaced: 'all' };
+  return {
+    files: placed,
+    replaced: 'all',
+    ...(files.length < staged.length && { isHeaderless: true }),
+  };
 }
 
 /**
@@ -66,6 +72,7 @@ export async function placeAmong(
   return {
     files: placed,
     replaced: replacesPartitions ? placements.flatMap(({ old }) => old) : [],
+    replacesPartitions,
   };
 }
 

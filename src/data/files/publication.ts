@@ -38,6 +38,7 @@ import { MAX_S3_SOCKETS } from '../../base/store/s3/s3-sizes.ts';
 import type { Address, Location } from '../../base/store/storage.ts';
 import { mapConcurrently } from '../../base/support/concurrency.ts';
 import { FileError } from '../../base/support/errors.ts';
+import { HEADERLESS_NOTE } from './headerless.ts';
 import { encodeMarker, readMarker } from './marker.ts';
 import type { PlacedFile, Publication, StagedFile } from './marker.ts';
 import { folderOf, PUBLISHING, stagedAddress, STAGING, SUCCESS, within } from './output-names.ts';
@@ -77,7 +78,7 @@ export async function commit(
 /** Does all that follows the commit. It is idempotent, so it can be run again after a crash. */
 export async function carryOut(
   folder: Location,
-  { files, replaced }: Publication,
+  { files, replaced, isHeaderless }: Publication,
   helper?: MoveHelper,
 ): Promise<void> {
   const { store, key } = folder;
@@ -96,7 +97,7 @@ export async function carryOut(
   await moveIn(folder, files, helper);
   if (replaced === 'all') await store.removeFolder(`${key}/${STAGING}`);
   await mapConcurrently(flags, MAX_S3_SOCKETS, remove);
-  await store.put(`${key}/${SUCCESS}`, new Uint8Array());
+  await store.put(`${key}/${SUCCESS}`, isHeaderless ? HEADERLESS_NOTE : new Uint8Array());
   await remove(PUBLISHING);
 }
 
@@ -169,7 +170,8 @@ export async function stillStaged<File extends StagedFile>(
   return files.filter(({ attemptId, name }) => staged.has(stagedAddress(key, attemptId, name)));
 }
 
-async function listsIn(folder: Location, prefix: string): Promise<Map<string, Publication>> {
+/** The lists in the staging folder whose names have this start, by their relative names. */
+export async function listsIn(folder: Location, prefix: string): Promise<Map<string, Publication>> {
   const listing = await folder.store.list(`${folder.key}/${STAGING}`, prefix);
   const lists = new Map<string, Publication>();
   for (const { key } of listing?.objects ?? []) {

@@ -21,10 +21,10 @@ import {
   removeIfEmpty,
   type ClaimedFolder,
 } from './output-folder.ts';
-import { stagedAddress, STAGING } from './output-names.ts';
+import { folderOf, stagedAddress, STAGING } from './output-names.ts';
 import { placeAmong } from './placement.ts';
 import { commit, completeMarked, completePending, lowerStrayFlags } from './publication.ts';
-import { PENDING, RECEIPT, type MoveHelper } from './publication.ts';
+import { listsIn, PENDING, RECEIPT, type MoveHelper } from './publication.ts';
 
 const CLAIM = 'started-';
 /** An older claim is taken for that of a driver that died. If it is not, its save fails whole. */
@@ -103,6 +103,7 @@ export class SharedFolder implements ClaimedFolder {
 
   async finishPublishing(helper?: MoveHelper): Promise<void> {
     await completePending(this.#location, helper);
+    if (this.#target.overwrite === 'partitions') await this.#refuseRival();
     await this.#release();
   }
 
@@ -146,6 +147,33 @@ export class SharedFolder implements ClaimedFolder {
           'one has added nothing. Append again only if you want them twice.',
       );
     }
+  }
+
+  /**
+   * Two saves that replace one partition at the same moment do not see each other's files, and both
+   * sets stay. Whichever ends later finds both receipts. It fails rather than choose: two saves
+   * that chose differently would leave no rows at all.
+   */
+  async #refuseRival(): Promise<void> {
+    const { store, key } = this.#location;
+    const receipts = await listsIn(this.#location, RECEIPT);
+    const own = receipts.get(`${STAGING}/${RECEIPT}${this.#claim}`);
+    const ownByFolder = new Map(own?.files.map(({ target }) => [folderOf(target), target]));
+    const rivals = [...receipts.values()].filter(
+      (other) => other !== own && other.replacesPartitions,
+    );
+    const targets = rivals.flatMap(({ files }) => files.map(({ target }) => target));
+    await mapConcurrently(targets, MAX_S3_SOCKETS, async (theirs) => {
+      const ours = ownByFolder.get(folderOf(theirs));
+      // A save removes old files before it moves its own in, so theirs must be looked for first.
+      if (!ours || !(await store.stat(`${key}/${theirs}`)) || !(await store.stat(`${key}/${ours}`)))
+        return;
+      throw refusal(
+        this.#location,
+        `had ${folderOf(ours)} replaced by another save at the same moment, and now holds the ` +
+          'rows of both there. Run one of the saves again, alone.',
+      );
+    });
   }
 
   /**

@@ -34,7 +34,7 @@ export function describeFiles(
   options: object,
   skipsUnreadable: boolean,
 ): Operator {
-  const describer = saveFormat(format).typing!.describer(options);
+  const describer = saveFormat(format).matching!.describer(options);
   if (!skipsUnreadable) return describer;
   const operator: Operator = function* (inputs, context) {
     for (const split of context.split as FilePartition) {

@@ -21,7 +21,7 @@ export interface OutputFormat {
   readonly load?: () => Promise<unknown>;
   /** Whether its input has been dealt out to folders already, so that each record is `Dealt`. */
   readonly isDealt?: boolean;
-  open(file: Output, context: OperatorContext): RecordWriter;
+  open(file: Output, context: WriterContext): RecordWriter;
 }
 
 export interface Dealt {

@@ -7,6 +7,8 @@ export interface SaveFormat<Options> {
   readonly rules: Rules<Options>;
   /** For a format whose files state their types, and which may have to find them from the records. */
   readonly typing?: Typing<Options>;
+  /** For a format whose new files must be like those that are in their folder. */
+  readonly matching?: Matching<Options>;
   /** In a task: writes its partition as one file. */
   readonly writer: (folder: Address, options: Options) => Operator;
 }
@@ -23,16 +25,19 @@ export interface Typing<Options> {
   readonly finder: (options: Options) => Operator;
   /** In the program: the options with the types that suit what `finder` gave for all partitions. */
   readonly withTypes: (options: Options, findings: readonly unknown[]) => Options;
-  /** In a task: gives the types of each of its partition's files, as they are read with `options`. */
-  readonly describer: (options: object) => Operator;
-  /** In the program: the options for adding files to a folder, from what `describer` gave for it. */
-  readonly withFolderTypes: (options: Options, descriptions: readonly unknown[]) => Options;
-  /** In the program: the options for records that come from Parquet files. */
+  /** In the program: the options for records that come from Parquet files, from their types. */
   readonly withInputTypes?: (
     options: Options,
     descriptions: readonly unknown[],
     fields: FieldOrigins,
   ) => Options;
+}
+
+export interface Matching<Options> {
+  /** In a task: describes each of its partition's files, as they are read with `options`. */
+  readonly describer: (options: object) => Operator;
+  /** In the program: the options for adding files to a folder, from what `describer` gave for it. */
+  readonly withFolderTypes: (options: Options, descriptions: readonly unknown[]) => Options;
 }
 
 /** What the job's functions appear to do to fields. It is a guess, from their syntax. */

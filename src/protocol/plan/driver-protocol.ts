@@ -35,8 +35,9 @@ export interface ListRequest extends InputPaths {
   /**
    * Each path names a table, whose live files are wanted. With `parquet`, a path may or may not
    * lead to one. A table's files come with what it says of them: see `formats/tables/model.ts`.
+   * With `csv`, the files that were saved with no header are marked.
    */
-  readonly as?: TableChoice | { readonly format: 'parquet' };
+  readonly as?: TableChoice | { readonly format: 'parquet' } | { readonly format: 'csv' };
   /** The one path is an output folder's address, and only a sample of its files is wanted. */
   readonly isSample?: boolean;
 }
@@ -50,6 +51,8 @@ export interface InputFile {
   readonly size: number;
   /** A table's file may have none, since a table never changes a file that it has written. */
   readonly version?: string;
+  /** See `data/files/headerless.ts`. */
+  readonly isHeaderless?: boolean;
 }
 
 export type JobOutcome = JobSuccess | JobFailure;

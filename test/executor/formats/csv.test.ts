@@ -195,6 +195,7 @@ describe('the writer', () => {
       'a,b\n"x""y",1970-01-01T00:00:00.000Z\n,[1]\n',
     ],
     [[['a', 1]], { columns: ['word', 'n'], separator: ';' }, 'word;n\na;1\n'],
+    [[['a', 1]], {}, 'a,1\n'],
     [[['a', 1]], { header: false }, 'a,1\n'],
     [[{ a: null, b: null }], { header: false }, '"",\n'],
     [[{ 'Full name': '' }], {}, '"Full name"\n""\n'],
@@ -208,13 +209,17 @@ describe('the writer', () => {
     expect(await saved(records, options)).toBe(expected);
   });
 
+  test('refuses arrays where the folder could not say that they have no header', () =>
+    expect(saved([['a', 1]], { extension: true })).rejects.toThrow(
+      /is an array.*columns.*header: false/,
+    ));
+
   test('refuses what it would have to drop', async () => {
     await expect(saved([{ a: 1 }, { a: 1, b: 2 }])).rejects.toThrow("has the field 'b'");
     await expect(saved([new Map([[1, 2]])])).rejects.toThrow('cannot be a row');
   });
 
   test.each([
-    [['a', 1], /is an array.*columns.*header: false/],
     [{ ' a': 1 }, 'would not be read back'],
     [{ a: 1, '': 2 }, 'would not be read back'],
     [{ 'sep=;': 1 }, 'would not be read back'],

@@ -1,7 +1,7 @@
 // Each format's libraries must load wherever tasks run. The tests beside this one have the details of each.
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { dataFolder, sharedContext } from '../../support/context.ts';
+import { dataFolder, sharedContext, tempFolder } from '../../support/context.ts';
 import { upTo } from '../../support/values.ts';
 
 const sc = sharedContext();
@@ -46,4 +46,27 @@ test('overwriting leaves only the new parts', async () => {
   await sc.parallelize(['new'], 1).saveAsTextFile(`${folder.path}/out`, { overwrite: true });
   expect(await folder.files('out')).toEqual(['_SUCCESS', 'part-00000']);
   expect(await folder.read('out/part-00000')).toBe('new\n');
+});
+
+test('arrays saved as CSV have no header, so a reader is asked to say so', async () => {
+  for (const path of [`${(await dataFolder()).path}/out`, `${tempFolder()}/out`]) {
+    await sc
+      .parallelize(
+        [
+          ['a', 'b'],
+          ['c', 'd'],
+        ],
+        2,
+      )
+      .saveAsCsvFile(path);
+    for (const parts of [path, `${path}/part-*`]) {
+      await expect(sc.csvFile(parts).count()).rejects.toThrow('saved from arrays');
+    }
+    expect(await sc.csvFile(path, { header: ['x', 'y'] }).collect()).toEqual([
+      { x: 'a', y: 'b' },
+      { x: 'c', y: 'd' },
+    ]);
+    await sc.parallelize([{ x: 1 }], 1).saveAsCsvFile(path, { overwrite: true });
+    expect(await sc.csvFile(path).count()).toBe(1);
+  }
 });

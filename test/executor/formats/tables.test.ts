@@ -1,7 +1,8 @@
 // What Delta and Iceberg tables have in common, on those that real writers made.
 import { join } from 'node:path';
+import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
-import { folderWith, sc } from '../../support/files.ts';
+import { folderWith, newPath, savedPart, sc } from '../../support/files.ts';
 import { ANSWERS, copyOf, filesOf, latestRows, revived, sorted } from './lake.ts';
 
 const TABLES = ANSWERS.filter(({ method }) => method !== 'avroFile');
@@ -188,4 +189,40 @@ describe('parquetFile', () => {
     const folder = folderWith({ '.hoodie/hoodie.properties': '', 'a.parquet': '' });
     await expect(sc.parquetFile(folder).count()).rejects.toThrow('is a Hudi table');
   });
+});
+
+describe('a table that is saved as Parquet', () => {
+  async function savedTypes(table) {
+    const bytes = await savedPart([], (_, path) => table.coalesce(1).saveAsParquetFile(path));
+    const { schema } = parquetMetadata(new Uint8Array(bytes).buffer);
+    const typeOf = ({ type, converted_type: as, precision, scale }) =>
+      as === 'DECIMAL' ? `DECIMAL(${precision},${scale})` : (as ?? type);
+    return Object.fromEntries(schema.slice(1).map((column) => [column.name, typeOf(column)]));
+  }
+
+  test("has the table's types, where its files have narrower ones", async () => {
+    expect(await savedTypes(sc.deltaTable(copyOf('spark/delta/widened')))).toEqual({
+      id: 'INT64',
+      f: 'DOUBLE',
+      m: 'DECIMAL(12,3)',
+      n: 'DECIMAL(14,2)',
+      day: 'TIMESTAMP_MICROS',
+    });
+  });
+
+  test('has the types of its partition columns, and of those that its files name otherwise', async () => {
+    expect(await savedTypes(sc.deltaTable(copyOf('spark/delta/mapped-by-id')))).toMatchObject({
+      id: 'INT_32',
+      day: 'DATE',
+    });
+  });
+
+  test.each(TABLES.filter(({ path }) => /types$|variant/.test(path)))(
+    '$path keeps its rows',
+    async ({ method, path }) => {
+      const [table, copy] = [sc[method](copyOf(path)), newPath()];
+      await table.saveAsParquetFile(copy);
+      expect(sorted(await sc.parquetFile(copy).collect())).toEqual(sorted(await table.collect()));
+    },
+  );
 });

@@ -25,6 +25,7 @@
  * paths (`noLocalFiles`).
  */
 import { escapeGlob } from '../../../data/files/glob.ts';
+import { HEADERLESS } from '../../../data/files/headerless.ts';
 import { stagedAddress } from '../../../data/files/output-names.ts';
 import { claimFolder } from '../../../data/files/shared-folder.ts';
 import { listInputs } from '../../../executor/formats/tables/list-inputs.ts';
@@ -101,11 +102,24 @@ export class LocalFiles {
       const outcome = await remote.run({ ...job, overwrite: true });
       if (outcome.status === 'succeeded') {
         const patterns = [escapeGlob(outputFolder)];
-        const files = await remote.list({ patterns, subfolders: 'partitions', isTable: true });
+        const files = await remote.list({
+          patterns,
+          subfolders: 'partitions',
+          isTable: true,
+          as: { format: 'csv' },
+        });
         // Staged files are named after the attempt that wrote them, and a download counts as one.
         const attemptId = newAttemptId();
         const stage = (file: InputFile) => this.#stage(file, outputFolder, attemptId, remote);
-        await output.publish(await mapConcurrently(files, IN_FLIGHT, stage));
+        const staged = await mapConcurrently(files, IN_FLIGHT, stage);
+        if (files.some(({ isHeaderless }) => isHeaderless)) {
+          await this.#disk.put(
+            pathOf(stagedAddress(outputFolder, attemptId, HEADERLESS)),
+            new Uint8Array(),
+          );
+          staged.push({ attemptId, name: HEADERLESS });
+        }
+        await output.publish(staged);
       } else {
         await output.abandon();
       }

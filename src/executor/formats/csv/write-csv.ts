@@ -1,3 +1,5 @@
+import { HEADERLESS } from '../../../data/files/headerless.ts';
+import { stagedAddress } from '../../../data/files/output-names.ts';
 import type { Operator } from '../../operators/flow.ts';
 import { textOf } from '../../../data/records/text-form.ts';
 import type { Address } from '../../../base/store/storage.ts';
@@ -13,10 +15,21 @@ const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$/;
 const FORMULA = /^(\s*[=+\-@]|[\t\r])/;
 
 export function writeCsv(folder: Address, options: CsvSaveOptions): Operator {
-  return lineWriter(folder, options, () => csvFormat(options));
+  return lineWriter(folder, options, ({ layout, store, attemptId, wrote }) =>
+    csvFormat(options, (record) => {
+      // Only a save with none of the options for layout has a `_SUCCESS` that speaks for all its files.
+      if (!layout.writesEmpty) throw unnamed(record);
+      store.put(stagedAddress(folder, attemptId, HEADERLESS), [])();
+      wrote(HEADERLESS);
+    }),
+  );
 }
 
-function csvFormat(options: CsvSaveOptions): LineFormat {
+/** `noteHeaderless` is called once, if a header is wanted and the records have no names for one. */
+function csvFormat(
+  options: CsvSaveOptions,
+  noteHeaderless: (record: unknown[]) => void,
+): LineFormat {
   const { header = true, separator = ',', escapeFormulas = false } = options;
 
   function cellOf(value: unknown): string {
@@ -47,13 +60,15 @@ function csvFormat(options: CsvSaveOptions): LineFormat {
     return isLikeTitle ? `"${row}"\n` : `${row}\n`;
   }
 
+  let isNoted = !header;
   let valuesOf = options.columns && valuePicker(options.columns);
   return {
     start: options.columns && headerOf(options.columns),
     lineOf(record) {
       if (valuesOf) return rowOf(valuesOf(record));
       if (Array.isArray(record)) {
-        if (header) throw unnamed(record);
+        if (!isNoted) noteHeaderless(record);
+        isNoted = true;
         return rowOf(record);
       }
       const names = Object.keys(asStruct(record));

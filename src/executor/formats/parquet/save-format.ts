@@ -34,26 +34,11 @@ export const parquetSave: SaveFormat<WriterOptions> = {
   typing: {
     makesDrafts: true,
     isStated: ({ schema }) => schema !== undefined,
-    describer: readRowTypes,
 
     withInputTypes: (options, files, fields) => ({
       ...options,
       offers: byOutputName(offeredTypes(files as RowType[]), fields),
     }),
-
-    withFolderTypes(options, files) {
-      const { schema, offers, partitionBy = [] } = options;
-      const columns = Object.entries(offeredTypes(files as RowType[]))
-        .filter(([name]) => !partitionBy.includes(name))
-        .map(([name, type]): [string, ColumnType] => {
-          const offer = fieldOf(offers, name);
-          // JSON that was read as text is not a string inside a document.
-          return [name, type === 'json' && offer === type + AS_TEXT ? offer : type];
-        });
-      const folderTypes = Object.fromEntries(columns);
-      if (schema) return { ...options, schema: schemaWithFolderTypes(schema, folderTypes) };
-      return { ...options, folderTypes };
-    },
 
     finder: ({ offers, folderTypes }) =>
       unary<DealtDraft>(function* (input) {
@@ -88,6 +73,23 @@ export const parquetSave: SaveFormat<WriterOptions> = {
         ],
       );
       return { ...options, schema: Object.fromEntries(columns), isDrafted: true };
+    },
+  },
+
+  matching: {
+    describer: readRowTypes,
+    withFolderTypes(options, files) {
+      const { schema, offers, partitionBy = [] } = options;
+      const columns = Object.entries(offeredTypes(files as RowType[]))
+        .filter(([name]) => !partitionBy.includes(name))
+        .map(([name, type]): [string, ColumnType] => {
+          const offer = fieldOf(offers, name);
+          // JSON that was read as text is not a string inside a document.
+          return [name, type === 'json' && offer === type + AS_TEXT ? offer : type];
+        });
+      const folderTypes = Object.fromEntries(columns);
+      if (schema) return { ...options, schema: schemaWithFolderTypes(schema, folderTypes) };
+      return { ...options, folderTypes };
     },
   },
 

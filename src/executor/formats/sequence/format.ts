@@ -33,6 +33,8 @@ export const sequenceSave: SaveFormat<SequenceSaveOptions> = {
         valueClass: options.valueClass ?? classFor(shape?.value),
       };
     },
+  },
+  matching: {
     describer: readClasses,
     withFolderTypes: (options, files) => withClassesOf(files.at(-1) as Classes, options),
   },

@@ -5,6 +5,7 @@ import { mapConcurrently } from '../../../base/support/concurrency.ts';
 import { FileError } from '../../../base/support/errors.ts';
 import { sampleFiles } from '../../../data/files/existing-output.ts';
 import { unescapeGlob } from '../../../data/files/glob.ts';
+import { withHeaderlessMarked } from '../../../data/files/headerless.ts';
 import { listFiles } from '../../../data/files/listing.ts';
 import { displayPath } from '../../../data/files/paths.ts';
 import type {
@@ -25,6 +26,8 @@ export async function listInputs(storage: Storage, request: ListRequest): Promis
   const { as: choice, patterns } = request;
   if (request.isSample) return sampleFiles(storage, patterns[0]!);
   if (!choice) return listFiles(storage, request);
+  if (choice.format === 'csv')
+    return withHeaderlessMarked(storage, await listFiles(storage, request));
   const lists = await mapConcurrently(patterns, PATTERNS_IN_FLIGHT, async (pattern) => {
     if (choice.format === 'parquet')
       return listParquet(storage, { ...request, patterns: [pattern] });

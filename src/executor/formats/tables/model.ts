@@ -15,10 +15,11 @@ import type { InputFile } from '../../../protocol/plan/driver-protocol.ts';
 import type { ParquetSplit } from '../parquet/folder-fields.ts';
 
 export type ScalarType =
-  | { readonly kind: 'boolean' | 'int' | 'long' | 'float' | 'double' | 'string' | 'binary' }
+  | { readonly kind: 'boolean' | 'long' | 'float' | 'double' | 'string' | 'binary' }
   | { readonly kind: 'uuid' | 'date' | 'time' | 'variant' | 'null' }
-  | { readonly kind: 'timestamp'; readonly unit: 'MICROS' | 'NANOS' }
-  | { readonly kind: 'decimal'; readonly scale: number };
+  | { readonly kind: 'int'; readonly bits?: 8 | 16 }
+  | { readonly kind: 'timestamp'; readonly unit: 'MICROS' | 'NANOS'; readonly isLocal?: boolean }
+  | { readonly kind: 'decimal'; readonly precision: number; readonly scale: number };
 
 export type TableType =
   | ScalarType

@@ -14,14 +14,14 @@ const PLAIN = [
   'variant',
 ] as const;
 
-export const SCALARS_NAMED_ALIKE: readonly [string, ScalarType][] = [
-  ...PLAIN.map((kind): [string, ScalarType] => [kind, { kind }]),
-  ['timestamp', { kind: 'timestamp', unit: 'MICROS' }],
-];
+export const SCALARS_NAMED_ALIKE: readonly [string, ScalarType][] = PLAIN.map((kind) => [
+  kind,
+  { kind },
+]);
 
 /** This is the last thing that a name may be, so any other is refused. */
 export function decimalNamed(name: string, table: Address): ScalarType {
-  const [, scale] = /^decimal\(\s*\d+\s*,\s*(\d\d?)\s*\)$/.exec(name) ?? [];
+  const [, precision, scale] = /^decimal\(\s*(\d+)\s*,\s*(\d\d?)\s*\)$/.exec(name) ?? [];
   if (scale === undefined) throw unsupported(table, `the type ${name}`);
-  return { kind: 'decimal', scale: Number(scale) };
+  return { kind: 'decimal', precision: Number(precision), scale: Number(scale) };
 }

@@ -1,4 +1,4 @@
-import { fileWriter } from '../file-writer.ts';
+import { fileWriter, type WriterContext } from '../file-writer.ts';
 import type { Operator } from '../../operators/flow.ts';
 import { textOf } from '../../../data/records/text-form.ts';
 import type { Address } from '../../../base/store/storage.ts';
@@ -29,15 +29,15 @@ export interface LineFormat {
 export function lineWriter(
   folder: Address,
   { compression = 'none' }: SaveOptions,
-  newFormat: () => LineFormat,
+  newFormat: (context: WriterContext) => LineFormat,
 ): Operator {
   const { suffix, load, compress } = COMPRESSORS[compression];
   const pieceLength = compression === 'none' ? PLAIN_PIECE_LENGTH : COMPRESSED_PIECE_LENGTH;
   return fileWriter(folder, {
     suffix,
     load,
-    open(file) {
-      const { start = '', lineOf } = newFormat();
+    open(file, context) {
+      const { start = '', lineOf } = newFormat(context);
       let text = start;
       function flush(): void {
         file.write(compress(Buffer.from(text)));

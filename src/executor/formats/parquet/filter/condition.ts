@@ -9,7 +9,7 @@
  */
 import type { ComparisonOperator, FieldOperand, Predicate, Primitive } from '../../pushdown.ts';
 import { leavesOf, type Field, type Leaf } from '../metadata/schema.ts';
-import { constantOf, type Constant } from '../rows/constants.ts';
+import type { Constant } from '../rows/constants.ts';
 import type { ValueKind } from '../values/converter.ts';
 
 /** A leaf stands for its value, which is not null. A Date stands for its time. */
@@ -157,7 +157,7 @@ function withField(
         return found(kind === 'date' ? { kind, time: field } : field, depth);
       }
       case 'constant':
-        return found(valueOf(constantOf(field)), depth);
+        return found(valueOf(field.value), depth);
       case 'list':
       case 'map':
         return found({ kind: 'object' }, depth);

@@ -7,6 +7,7 @@
  * continues, and is 0 at the start of a row.
  */
 import type { SchemaElement, SchemaTree } from 'hyparquet';
+import type { Constant } from '../rows/constants.ts';
 import type { Dialect } from './dialect.ts';
 
 export interface FileSchema extends SchemaTree {
@@ -66,7 +67,7 @@ export interface MapField extends Levels, Numbered {
 /** A value that takes no entry: the name of a folder gives it, or nothing reads it. */
 export interface ConstantField extends Numbered {
   readonly kind: 'constant';
-  readonly value: string | number | null | undefined;
+  readonly value: Constant;
 }
 
 /** A value with no leaf of its own left, for which the levels of `leaf` mark the places. */

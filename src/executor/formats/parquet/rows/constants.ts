@@ -9,11 +9,7 @@ export function constantField(valueOf: () => Constant): ConstantField {
   return {
     kind: 'constant',
     get value() {
-      return valueOf() as ConstantField['value'];
+      return valueOf();
     },
   };
-}
-
-export function constantOf(field: ConstantField): Constant {
-  return field.value;
 }

@@ -17,7 +17,7 @@ import { leavesOf, type Field, type Leaf, type Levels } from '../metadata/schema
 import { variantReader } from '../values/variant-shredding.ts';
 import { ColumnCode, keyOf, type Layout } from './column-code.ts';
 import type { ColumnReader } from './column-reader.ts';
-import { constantOf, type Constant } from './constants.ts';
+import type { Constant } from './constants.ts';
 import type { Selection } from './selection.ts';
 
 export type RowBuilder = (columns: readonly ColumnReader[], selection: Selection) => unknown[];
@@ -77,7 +77,7 @@ export function rowBuilder(row: Field, layout: Layout): RowBuilder {
       case 'leaf':
         return leafValue(field);
       case 'constant':
-        return constantValue(constantOf(field));
+        return constantValue(field.value);
       case 'struct':
         return `{ ${[...field.fields].map(([name, part]) => `${keyOf(name)}: ${build(part)}`).join(', ')} }`;
       case 'optional': {

@@ -54,10 +54,8 @@ function structOf(fields: ReadonlyMap<string, Field>, options: ValueOptions): Co
 
 function typeOf(field: Field, options: ValueOptions): ColumnType {
   switch (field.kind) {
-    case 'leaf': {
-      const name = nameOf(field.element);
-      return isReadAsText(name, options) ? name + AS_TEXT : name;
-    }
+    case 'leaf':
+      return asRead(nameOf(field.element), options);
     case 'struct':
       return structOf(field.fields, options);
     case 'list':
@@ -97,6 +95,11 @@ function nameOf(element: SchemaElement): string {
     BY_ANNOTATION[annotation] ??
     (isInteger ? annotation.replace('_', '').toLowerCase() : UNWRITABLE)
   );
+}
+
+/** Marks a type whose values the program has asked for as text. */
+export function asRead(name: string, options: ValueOptions): string {
+  return isReadAsText(name, options) ? name + AS_TEXT : name;
 }
 
 function isReadAsText(name: string, { dates, decimals, json }: ValueOptions): boolean {

@@ -21,10 +21,11 @@ const KNOWN_FEATURES = new Set([
 
 const SCALARS = new Map<string, ScalarType>([
   ...SCALARS_NAMED_ALIKE,
-  ['byte', { kind: 'int' }],
-  ['short', { kind: 'int' }],
+  ['byte', { kind: 'int', bits: 8 }],
+  ['short', { kind: 'int', bits: 16 }],
   ['integer', { kind: 'int' }],
-  ['timestamp_ntz', { kind: 'timestamp', unit: 'MICROS' }],
+  ['timestamp', { kind: 'timestamp', unit: 'MICROS' }],
+  ['timestamp_ntz', { kind: 'timestamp', unit: 'MICROS', isLocal: true }],
   ['void', { kind: 'null' }],
 ]);
 

@@ -10,8 +10,9 @@ const SCALARS = new Map<string, ScalarType>([
   ['int', { kind: 'int' }],
   ['time', { kind: 'time' }],
   ['uuid', { kind: 'uuid' }],
+  ['timestamp', { kind: 'timestamp', unit: 'MICROS', isLocal: true }],
   ['timestamptz', { kind: 'timestamp', unit: 'MICROS' }],
-  ['timestamp_ns', { kind: 'timestamp', unit: 'NANOS' }],
+  ['timestamp_ns', { kind: 'timestamp', unit: 'NANOS', isLocal: true }],
   ['timestamptz_ns', { kind: 'timestamp', unit: 'NANOS' }],
   ['unknown', { kind: 'null' }],
 ]);
