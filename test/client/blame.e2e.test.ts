@@ -60,6 +60,7 @@ describe('with showRecords off', () => {
 
   test.each([
     ['csvFile', 'a,b\n1,2\n3,4\n5,6,secret\n', { separator: ',' }],
+    ['jsonFile', 'secret\n', {}],
     ['csvFile', 'a\nsecret\n', { schema: { a: 'number' } }],
   ])('%s does not quote the bad text in %j', async (reader, text, options) => {
     const folder = await dataFolder();

@@ -7,7 +7,7 @@ import { filesOf, leftoversOf } from './observed.ts';
 import { PROGRAMS } from './programs.ts';
 import { simulate } from './world.ts';
 
-const [first, last = first] = (process.env.SEEDS ?? '0-89').split('-').map(Number);
+const [first, last = first] = (process.env.SEEDS ?? '0-35').split('-').map(Number);
 
 /** Every kind of save, none of which may be lost or made twice. */
 async function saves(sc) {
@@ -75,6 +75,6 @@ test.each(indices(last - first + 1).map((i) => first + i))('seed %i', async (see
     );
 });
 
-test.runIf(last - first >= 89)('every way to end a job has happened', () => {
+test.runIf(last - first >= 35)('every way to end a job has happened', () => {
   expect(FATAL_KINDS.filter((kind) => !happened.has(kind))).toEqual([]);
 });

@@ -15,7 +15,7 @@ test('each command has examples in its help, and its options in the manual', asy
   const manual = readFileSync(join(root, 'docs/command.md'), 'utf8');
   const { code, stdout } = await flashover(['--help']);
   const names = stdout.match(/(?<=^ {2})\w+(?= \[options])/gm);
-  expect({ code, count: names.length }).toEqual({ code: 0, count: 10 });
+  expect({ code, count: names.length }).toEqual({ code: 0, count: 12 });
   for (const name of names) {
     const help = (await flashover([name, '--help'])).stdout;
     expect(help).toContain(`Examples:\n  flashover ${name}`);

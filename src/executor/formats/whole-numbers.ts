@@ -1,4 +1,5 @@
 import { FileError } from '../../base/support/errors.ts';
+import { unlessHidden } from '../../base/support/show.ts';
 
 export interface BigIntOption {
   /**
@@ -22,5 +23,5 @@ export function longReader(
 }
 
 export function tooLargeForANumber(digits: string): string {
-  return `${digits.slice(0, 80)} is too large for a number to hold exactly. Pass { bigint: true }.`;
+  return `${unlessHidden(digits.slice(0, 80))} is too large for a number to hold exactly. Pass { bigint: true }.`;
 }

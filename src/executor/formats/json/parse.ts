@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { FileError } from '../../../base/support/errors.ts';
+import { unlessHidden } from '../../../base/support/show.ts';
 import { BadRecord } from '../bad-records.ts';
 import { tooLargeForANumber } from '../whole-numbers.ts';
 
@@ -24,7 +25,7 @@ export function parseJson(text: string, bigint = false): unknown {
     value = JSON.parse(text);
   } catch (error) {
     if (isJsonButForNonFinite(text)) return parseUnusualNumbers(text, bigint);
-    throw new BadRecord(`The record is not JSON (${(error as Error).message}).`);
+    throw new BadRecord(`The record is not JSON (${unlessHidden((error as Error).message)}).`);
   }
   if (!hasLongDigitRun(text) || !MAY_BE_TOO_LARGE.test(text)) return value;
   return parseUnusualNumbers(text, bigint, value);

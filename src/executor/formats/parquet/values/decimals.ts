@@ -2,6 +2,7 @@
 // exactly, their quotient is the double nearest to the decimal, just as parsing its text would give.
 // The other decimals do go through their text.
 import { FileError } from '../../../../base/support/errors.ts';
+import { unlessHidden } from '../../../../base/support/show.ts';
 import { isUpTo } from '../metadata/thrift.ts';
 import type { StoredValues } from '../pages/stored-values.ts';
 import { oneByOne, type Converter } from './converter.ts';
@@ -59,7 +60,7 @@ export function significantDigits(text: string): string {
 
 export function tooManyDigits(text: string, { path, name }: Column): FileError {
   return new FileError(
-    `${path} has the decimal ${text.slice(0, 80)} in ${name}, with more digits than a number ` +
+    `${path} has the decimal ${unlessHidden(text.slice(0, 80))} in ${name}, with more digits than a number ` +
       "keeps. Pass { decimals: 'string' }.",
   );
 }
