@@ -8,6 +8,7 @@ import { FLAG, isPlainObject, type Rules } from './options.ts';
 
 export type FolderField<Value> = readonly [name: string, value: Value | null];
 
+/** How the readers of rows treat folders named `key=value`. */
 export interface FolderFieldOptions {
   /**
    * Whether the folders named `key=value` below the path add their fields to each record.
