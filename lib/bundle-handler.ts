@@ -28,7 +28,7 @@ export function bundleHandler(name: HandlerName, outdir: string): void {
     outdir,
     outExtension: { '.js': '.mjs' },
     bundle: true,
-    // Every task of a wide stage starts cold, and should not parse the formats that it never reads.
+    // A function that starts cold should not parse the formats that its job never reads.
     splitting: name !== 'api',
     format: 'esm',
     platform: 'node',

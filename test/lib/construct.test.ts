@@ -245,17 +245,13 @@ test('each function is bundled with its own AWS SDK, no Docker and no native add
   const [task, driver, api] = assets.map((asset) => readdirSync(asset, { recursive: true }).sort());
   expect(task).toEqual(expect.arrayContaining(['index.mjs', 'thread.mjs']));
   expect(task.filter((name) => !name.endsWith('.mjs'))).toEqual([]);
-  expect(driver).toEqual([
-    'index.mjs',
-    'jobs',
-    'jobs/count.json',
-    'program-thread.mjs',
-    'trial.mjs',
-  ]);
+  expect(driver).toEqual(expect.arrayContaining(['index.mjs', 'program-thread.mjs', 'trial.mjs']));
+  expect(driver.filter((name) => !name.endsWith('.mjs'))).toEqual(['jobs', 'jobs/count.json']);
   expect(api).toEqual(['index.mjs']);
   const files = [
     ...task.map((name) => join(assets[0], name)),
-    ...assets.map((asset) => join(asset, 'index.mjs')),
+    ...driver.filter((name) => name.endsWith('.mjs')).map((name) => join(assets[1], name)),
+    join(assets[2], 'index.mjs'),
   ];
   for (const file of files) {
     expect(readFileSync(file, 'utf8')).not.toMatch(/^import .*"@aws-sdk\//m);

@@ -70,7 +70,9 @@ test("an error that nothing awaits has only the user's frames, and cannot steer 
     };`,
   });
   const { code, stderr } = await flashover(['run', '-q', 'job.js'], { cwd });
-  expect(stderr).toMatch(/^Error: \uFFFD\[2Jgone\n {2}\(at .*\n( +at .*job\.js:.*\n)+$/);
+  expect(stderr).toMatch(
+    /^Error: \uFFFD\[2Jgone\n {2}\(at .*\n {2}Record: 0\n( +at .*job\.js:.*\n)+$/,
+  );
   expect(code).toBe(1);
 });
 

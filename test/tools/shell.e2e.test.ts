@@ -41,5 +41,7 @@ test("piped input ends at the first error, which names the user's line", async (
     "1\nsc.range(1).foreach((): void => {\n  throw new Error('No good.')\n})\n2",
   );
   expect({ code, stdout }).toEqual({ code: 1, stdout: '1\n' });
-  expect(stderr).toMatch(/^Error: No good\.\n {2}\(at shell:input-2:2:9, in stage 0.*\)\n$/);
+  expect(stderr).toMatch(
+    /^Error: No good\.\n {2}\(at shell:input-2:2:9, in stage 0.*\)\n {2}Record: 0\n$/,
+  );
 });

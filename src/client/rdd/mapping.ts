@@ -46,8 +46,10 @@ export abstract class MappingMethods<T> extends RDDBase {
    * lines.flatMap((line) => line.split(' '));
    */
   flatMap<U extends Tupled>(fn: (record: T) => Records<U>, options?: CallOptions): RDD<U> {
-    const called = this.calledAs('flatMap', fn, 'items', options);
-    return this.derive('flatMap', called ? flattened(called) : step('flatMap', this.lineage, fn));
+    const { concurrency, perSecond, retries } = checkedCallOptions('flatMap', options ?? {});
+    if (concurrency === 1 && perSecond === undefined && retries === undefined)
+      return this.derive('flatMap', step('flatMap', this.lineage, anyFunction('flatMap', fn)));
+    return this.derive('flatMap', flattened(this.mapped('flatMap', fn, options, 'items')));
   }
 
   /**
@@ -212,11 +214,12 @@ export abstract class MappingMethods<T> extends RDDBase {
     method: string,
     fn: (record: T) => unknown,
     options: CallOptions = {},
+    kind: CallKind = 'record',
   ): LogicalNode {
     const { concurrency, perSecond, retries } = checkedCallOptions(method, options);
     if (perSecond === undefined && retries === undefined)
       return mapping(this.lineage, anyFunction(method, fn), concurrency);
-    return this.calledAs(method, fn, 'record', options)!;
+    return this.calledAs(method, fn, kind, options)!;
   }
 
   /** @internal Gives nothing if the options ask for no more than a plain step does. */

@@ -1,4 +1,5 @@
 // What Lambda's runtime and limits do, and an emulator does not.
+import { setMaxListeners } from 'node:events';
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -11,6 +12,7 @@ import { tempFolder } from '../../support/context.ts';
 import { serve } from './http-server.ts';
 
 const { signal } = new AbortController();
+setMaxListeners(0, signal);
 
 function onFakeClock() {
   vi.useFakeTimers();
