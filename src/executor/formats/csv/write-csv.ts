@@ -15,12 +15,13 @@ const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$/;
 const FORMULA = /^(\s*[=+\-@]|[\t\r])/;
 
 export function writeCsv(folder: Address, options: CsvSaveOptions): Operator {
-  return lineWriter(folder, options, ({ layout, store, attemptId, wrote }) =>
+  return lineWriter(folder, options, (context) =>
     csvFormat(options, (record) => {
+      const { layout, store, attemptId } = context;
       // Only a save with none of the options for layout has a `_SUCCESS` that speaks for all its files.
       if (!layout.writesEmpty) throw unnamed(record);
       store.put(stagedAddress(folder, attemptId, HEADERLESS), [])();
-      wrote(HEADERLESS);
+      context.wrote(HEADERLESS);
     }),
   );
 }

@@ -61,7 +61,7 @@ export class SlotQueue {
 
   /** Makes an expected call once it has a slot. Calls get their slots in the order that they came. */
   async call<T>(fn: () => T): Promise<Awaited<T>> {
-    let result: T;
+    let result!: T;
     let start = 0;
     this.#waiting++;
     const turn = this.#turn.then(async () => {
@@ -75,7 +75,7 @@ export class SlotQueue {
     this.#turn = turn.catch(() => {});
     try {
       await turn;
-      return await Promise.resolve(result!);
+      return await Promise.resolve(result);
     } finally {
       if (start > 0) this.#noteDuration(Date.now() - start);
     }
