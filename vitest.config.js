@@ -34,6 +34,10 @@ const project = (name, test) => ({
   },
 });
 
+/** These test what is the same on every master, and CI has no time to run them twice. */
+const REPEATS =
+  '**/{worked-examples,partitioning,closing-iterators,types,explain,parquet-pushdown}.e2e.test.ts';
+
 /** One file audits what all the others have done on the stack, and then destroys it. */
 class FinaleLast extends BaseSequencer {
   async sort(files) {
@@ -54,6 +58,7 @@ export default defineConfig({
       }),
       project('localstack', {
         include: ['test/localstack/*.test.ts', 'test/**/*.e2e.test.ts'],
+        exclude: ['**/node_modules/**', ...(process.env.SKIP_REPEATS ? [REPEATS] : [])],
         globalSetup: 'test/localstack/setup.ts',
         fileParallelism: false,
         testTimeout: 300_000,

@@ -1,7 +1,7 @@
 // What a program can learn of its jobs: their events and their cost.
 import { CostLimitError, SparkContext, TaskContext } from 'flashover';
 import { describe, expect, test } from 'vitest';
-import { dataFolder, ownContext } from '../support/context.ts';
+import { cloud, dataFolder, ownContext } from '../support/context.ts';
 
 function listenTo(sc) {
   const all = [];
@@ -76,15 +76,17 @@ test("a context's cost is the sum of its jobs', failed ones too, at list price",
   await expect(sc.range(0, 1, 1, 1).foreach(() => process.exit(1))).rejects.toThrow('exited');
 
   const [first, second] = of('job-ended');
-  // One invoke for each task, and one for the driver.
-  expect(first).toMatchObject({ status: 'succeeded', cost: { invokes: 5 } });
-  expect(second).toMatchObject({ status: 'failed', cost: { invokes: 2 } });
-  const { gbSeconds, invokes, requests, usd } = sc.cost;
-  expect(invokes).toBe(7);
+  // One invoke for each task, one for the driver and, on AWS, one for the call that started the job.
+  const ofApi = cloud ? 1 : 0;
+  expect(first).toMatchObject({ status: 'succeeded', cost: { invokes: 5 + ofApi } });
+  expect(second).toMatchObject({ status: 'failed', cost: { invokes: 2 + ofApi } });
+  const { gbSeconds, invokes, requests, apiRequests = 0, usd } = sc.cost;
+  expect(invokes).toBe(7 + apiRequests);
   expect(requests.put).toBeGreaterThanOrEqual(2);
   const taskSeconds = of('attempt-ended').reduce((sum, one) => sum + one.durationMs / 1000, 0);
   expect(gbSeconds).toBeGreaterThan((1769 / 1024) * taskSeconds);
-  const forRequests = 4e-7 * requests.get + 5e-6 * (requests.put + requests.list);
+  const forRequests =
+    3.5e-6 * apiRequests + 4e-7 * requests.get + 5e-6 * (requests.put + requests.list);
   expect(usd).toBeCloseTo(0.0000133334 * gbSeconds + 2e-7 * invokes + forRequests, 12);
 });
 

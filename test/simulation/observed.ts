@@ -1,8 +1,11 @@
 /**
  * A task that no driver heard from may write after its job has cleared up. So may one whose driver
- * died, and its answer stays too. The bucket's lifecycle rules are for those.
+ * died, and its answer stays too, and so may a driver that has stalled. The bucket's lifecycle
+ * rules are for those.
  */
-function isExcused(key, { attempts, deaths }) {
+function isExcused(key, { attempts, deaths, faults }) {
+  if (key.includes('/stash/') && faults.happened.some((kind) => kind.startsWith('driver stalls')))
+    return true;
   if (key.startsWith('invokes/') && deaths > 0) return true;
   return attempts.some(
     ({ wasHeard, attemptId, invokeId }) =>
