@@ -11,11 +11,13 @@ test('each source lists the job, and gives its events and its output from any po
   await printedLines(() => sc.range(0, 1, 1, 1).foreach(() => console.log('hello')));
   await sc.stop();
 
+  // The context's own cost also has the calls to the API that belong to no job.
+  const { usd } = heard.find(({ type }) => type === 'job-ended').cost;
   const sources = (await ui.get('api')).map(({ key }) => key);
   expect(sources).toEqual(cloud ? ['stack', 'here'] : ['here']);
   for (const source of sources) {
     const summary = (await ui.get(`api/${source}`)).find(({ name }) => name === 'greeting');
-    expect(summary).toMatchObject({ state: 'succeeded', master: sc.master, usd: sc.cost.usd });
+    expect(summary).toMatchObject({ state: 'succeeded', master: sc.master, usd });
     expect(await ui.get(`api/${source}/${summary.id}`)).toEqual({
       summary,
       events: heard,
