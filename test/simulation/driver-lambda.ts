@@ -102,7 +102,7 @@ export class DriverLambda {
     const ownMs = strikes('request is slowed down')
       ? dice.between(1000, 8000)
       : dice.between(5, 60);
-    await sleep(Math.max(ownMs, faults.spellOf('store slows down for a while', 6000)));
+    await sleep(Math.max(ownMs, faults.storeDelayMs(this.#event.jobId)));
     try {
       // As a delete whose 200 lists a key's error, or a rename that answers `false`.
       if (isSaving && !READS.has(name) && faults.strikes('save is refused'))

@@ -67,10 +67,16 @@ export class Faults {
     return true;
   }
 
-  /** How much longer a spell of this kind goes on. One may begin now. */
-  spellOf(kind, maxMs) {
-    if (this.strikes(kind)) this.#spellEnds.set(kind, Date.now() + this.#dice.between(400, maxMs));
+  /** How much longer a spell of this kind goes on. One may begin now. `jobId` is as for `strikes`. */
+  spellOf(kind, maxMs, jobId) {
+    if (this.strikes(kind, jobId))
+      this.#spellEnds.set(kind, Date.now() + this.#dice.between(400, maxMs));
     return Math.max(0, (this.#spellEnds.get(kind) ?? 0) - Date.now());
+  }
+
+  /** A slow store is a setback, because a spell can outlast a short-lived driver. */
+  storeDelayMs(jobId) {
+    return this.spellOf('store slows down for a while', 6000, jobId);
   }
 
   noteProgress(jobId) {

@@ -63,9 +63,7 @@ async function invoke(world, event) {
 
   const store = remote(scratch, async (name, _key, act) => {
     if (name === 'stat' && faults.strikes('stop check hangs')) await never();
-    return sleep(dice.between(5, 40) + faults.spellOf('store slows down for a while', 6000)).then(
-      act,
-    );
+    return sleep(dice.between(5, 40) + faults.storeDelayMs(event.jobId)).then(act);
   });
   const deadline = { getRemainingTimeInMillis: () => start + TIME_LIMIT_MS - Date.now() };
   try {

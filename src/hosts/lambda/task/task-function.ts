@@ -98,7 +98,11 @@ export function taskFunction({
     );
     const outcome = await checkingEvery(CHECK_MS, check, run, {
       lastCheckMs: LAST_CHECK_MS,
-    }).finally(() => clearTimeout(deadline));
+    }).finally(() => {
+      clearTimeout(deadline);
+      // An abandoned check may still come back, and must not say that this task is alive.
+      nextHeartbeat = Infinity;
+    });
     const { status, metrics } = outcome;
     log(status === 'succeeded' ? 'info' : 'warn', 'The attempt has ended', {
       status,
