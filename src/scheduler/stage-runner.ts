@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { CallPolicy } from '../protocol/plan/calls.ts';
+import { callsService } from '../protocol/plan/calls.ts';
 import type { JobFailure } from '../protocol/plan/driver-protocol.ts';
 import type { Job } from '../protocol/plan/job.ts';
 import { callPoliciesOf } from '../protocol/plan/pipeline.ts';
@@ -194,9 +194,7 @@ export class StageRunner {
 
   /** A task that waits for its rate or its retries is slow by design, and a backup would call twice. */
   #mayBackUp({ pipeline }: TaskRequest): boolean {
-    const isPlain = ({ perSecond, retries }: CallPolicy): boolean =>
-      perSecond === undefined && retries === undefined;
-    return this.#context.job.backsUpCalls === true || callPoliciesOf(pipeline).every(isPlain);
+    return this.#context.job.backsUpCalls === true || !callPoliciesOf(pipeline).some(callsService);
   }
 
   #planBackup(task: Task): TaskRequest | undefined {

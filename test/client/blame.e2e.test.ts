@@ -2,19 +2,9 @@
 import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { dataFolder, sharedContext } from '../support/context.ts';
+import { check, failure } from '../support/failures.ts';
 
 const sc = sharedContext({ maxTaskAttempts: 1 });
-
-const failure = (action) =>
-  action.then(
-    () => expect.unreachable('The action should have failed.'),
-    (error) => error,
-  );
-
-function check(n) {
-  if (n === 7) throw new Error('No.');
-  return n;
-}
 
 test('the message has the record and its file, among several in a partition', async () => {
   const folder = await dataFolder();

@@ -3,20 +3,12 @@ import { inspect } from 'node:util';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { runningJobs } from '../../src/tools/cli/flags.ts';
+import { ANSWERS, bytesOf, copyOf } from '../executor/formats/lake.ts';
 import { ownContext, sharedContext, tempFolder } from '../support/context.ts';
+import { check, failure } from '../support/failures.ts';
+import { fileWith } from '../support/files.ts';
 
 const sc = sharedContext({ maxTaskAttempts: 1 });
-
-const failure = (action) =>
-  action.then(
-    () => expect.unreachable('The action should have failed.'),
-    (error) => error,
-  );
-
-function check(n) {
-  if (n === 7) throw new Error('No.');
-  return n;
-}
 
 const later = async (n) => check(await n);
 const numbers = () => sc.range(0, 20, 1, 1);
@@ -225,6 +217,19 @@ test.each([
   );
   expect(error.file).toContain(`${path}/part-00001`);
   expect(error.record).toBeDefined();
+});
+
+test.each(['avroFile', 'deltaTable', 'icebergTable'])('%s names the file', async (method) => {
+  const { path, options } = ANSWERS.find((one) => one.method === method && one.rows.length > 0);
+  const input = method === 'avroFile' ? fileWith(bytesOf(path), 'in.avro') : copyOf(path);
+  const error = await failure(
+    sc[method](input, 1, options)
+      .coalesce(1)
+      .foreach((row) => check(Object.keys(row) && 7)),
+  );
+  expect(error.file).toMatch(/\.(avro|parquet)$/);
+  expect(error.file).toContain(input);
+  expect(error.record).toMatch(/^\{ \w+: /);
 });
 
 test('the message says so if the optimizer has left fields out', async () => {

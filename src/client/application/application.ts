@@ -34,6 +34,7 @@ import { StoredPlans } from '../physical/stored-plans.ts';
 import { Action, type JobOptions } from './action.ts';
 import { JobWatch } from './job-watch.ts';
 import { Once } from './once.ts';
+import { RepeatedCalls } from './repeated-calls.ts';
 import type { Settings } from './settings.ts';
 import { SharedWork } from './shared-work.ts';
 import { ShippedCode } from './shipped-code.ts';
@@ -90,6 +91,7 @@ export class Application {
   readonly shipper: Shipper;
   readonly workers: WorkerSetUp;
   readonly #warnings = new Warnings();
+  readonly #repeatedCalls = new RepeatedCalls();
   readonly #backend: Backend;
   readonly #shippedCode: ShippedCode;
   readonly #stop = new AbortController();
@@ -273,6 +275,8 @@ export class Application {
       (node) => this.stored.isComplete(node),
       classes,
     );
+    for (const step of this.#repeatedCalls.note(last, wanted.partitions))
+      this.#warnings.aboutRepeatedCalls(step);
     const supporting = await this.#shippedCode.supporting(carrier);
     const carried = await carrier.carried();
     if (carried) await this.#warnAbout(carried.shipment);

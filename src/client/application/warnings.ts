@@ -1,6 +1,7 @@
-// Tells the user, before any task starts, where a function may not mean there what it does here.
+// Tells the user, before a job's tasks start, where they may not do what the program means.
 import { formatLocation, locate } from '../../closures/runtime/source-location.ts';
 import type { Shipment } from '../../closures/shipper.ts';
+import type { CallPolicy } from '../../protocol/plan/calls.ts';
 import type { TaskEnvironment } from '../../protocol/plan/job.ts';
 
 /** Lambda gives every worker its own values of these. */
@@ -15,6 +16,15 @@ export class Warnings {
     if (this.#given.has(subject)) return;
     this.#given.add(subject);
     process.emitWarning(message, 'FlashoverWarning');
+  }
+
+  aboutRepeatedCalls({ method }: CallPolicy): void {
+    this.once(
+      `repeated ${method}`,
+      `A ${method} step is about to call its function again for the same records, because its RDD ` +
+        'is read more than once: by two actions, by two branches, or by sortBy, zipWithIndex or ' +
+        `takeSample. To call once for each record, add persist() after the ${method}.`,
+    );
   }
 
   async aboutVariables(

@@ -38,6 +38,11 @@ export function operate(
   return { kind: 'operator', inputs, operator, keepsPartitioner, splits };
 }
 
+/** A source with a partition for each of `values`, which the operator is given as its split. */
+export function listedSource(operator: Recipe<Operator>, values: readonly unknown[]): OperatorNode {
+  return operate([], operator, { splits: { kind: 'listed', values } });
+}
+
 /** A `map` that keeps up to `concurrency` calls of an async function under way. */
 export function mapping<T>(
   input: LogicalNode,

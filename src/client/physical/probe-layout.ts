@@ -12,7 +12,7 @@ import type { Partitioner } from '../../executor/task-api/partitioner.ts';
 import { choosePartitioner } from '../logical/exchange.ts';
 import type { KeyRanges } from '../logical/key-ranges.ts';
 import type { Layout, ProbedNode } from '../logical/layout.ts';
-import { operate } from '../logical/narrow.ts';
+import { listedSource } from '../logical/narrow.ts';
 import type { CustomSourceNode, ScanNode } from '../logical/nodes.ts';
 import type { PlanningContext } from './planning-context.ts';
 import { sampleBounds } from './range-bounds.ts';
@@ -45,15 +45,13 @@ async function fileSplits(
   { format, paths, options, splitRule }: ScanNode,
   { context, signal, isDryRun }: Probe,
 ): Promise<readonly FilePartition[]> {
-  const { listsAs, split, annotate } = scanFormat(format);
-  const request = listsAs ? { ...paths, as: listsAs(options) } : paths;
+  const { listing, split, annotate } = scanFormat(format);
+  const request = { ...paths, ...listing?.(options) };
   const partitions = split(await unlessAborted(signal, context.list(request)), splitRule);
   if (!annotate || isDryRun) return partitions;
   async function surveyGroups(values: readonly FilePartition[]): Promise<unknown[]> {
     const operator = recipe(surveyFiles, format, options);
-    return concatenated(
-      await context.run(operate([], operator, { splits: { kind: 'listed', values } })),
-    );
+    return concatenated(await context.run(listedSource(operator, values)));
   }
   const survey = (splits: readonly FileSplit[]) => surveyGroups(splits.map((one) => [one]));
   return annotate(partitions, { options, patterns: paths.patterns, survey, surveyGroups });

@@ -1,6 +1,6 @@
 // The options with which a step calls a service.
 import { demand, knownOptions, wholeNumber } from '../../base/support/arguments.ts';
-import type { CallPolicy } from '../../protocol/plan/calls.ts';
+import { type CallPolicy, callsService } from '../../protocol/plan/calls.ts';
 
 /** How a step calls an async function. */
 export interface ConcurrencyOptions {
@@ -41,22 +41,32 @@ export interface SettledOptions extends CallOptions {
   readonly maxRejected?: number;
 }
 
+/** A step's options, once they are checked. */
+export type CheckedCalls = Omit<CallPolicy, 'id'>;
+
 /** `extra` names the method's own option, if it has one. */
-export function checkedCallOptions(
+export function checkedCalls(
   method: string,
-  options: Partial<BatchOptions & SettledOptions>,
+  options: Partial<BatchOptions & SettledOptions> | undefined,
   extra?: 'size' | 'maxRejected',
-): Omit<CallPolicy, 'id'> {
+): CheckedCalls {
   const names = ['concurrency', 'perSecond', 'retries', ...(extra ? [extra] : [])] as const;
-  const { concurrency = 1, perSecond, retries, maxRejected } = knownOptions(method, options, names);
+  const given = knownOptions(method, options ?? {}, names);
+  const { concurrency = 1, perSecond, retries, maxRejected } = given;
   const isRate = perSecond === undefined || (Number.isFinite(perSecond) && perSecond > 0);
   demand(isRate, 'perSecond', 'a number above 0', perSecond);
   if (retries !== undefined) wholeNumber('retries', retries, 0);
   if (maxRejected !== undefined) wholeNumber('maxRejected', maxRejected, 0);
   return {
+    method,
     concurrency: wholeNumber('concurrency', concurrency, 1),
     perSecond,
     retries,
     maxRejected,
   };
+}
+
+/** Whether the options ask for no more than a plain step does, which can be fused with others. */
+export function isPlain(calls: CheckedCalls): boolean {
+  return calls.concurrency === 1 && !callsService(calls);
 }

@@ -2,7 +2,7 @@
 import type { Address } from '../../base/store/storage.ts';
 import { evenSlices, parentsFirst } from '../../base/support/collections.ts';
 import { recipe, Recipe } from '../../closures/recipe.ts';
-import type { FilePartition } from '../../data/files/splits.ts';
+import { type FilePartition, wholeFile } from '../../data/files/splits.ts';
 import { withFolderNames } from '../../executor/formats/file-layout.ts';
 import { describeFiles } from '../../executor/formats/file-operators.ts';
 import { rowTypeOf } from '../../executor/formats/parquet/types/table-types.ts';
@@ -16,7 +16,7 @@ import { isTableFile } from '../../executor/formats/tables/model.ts';
 import type { InputFile, ListRequest } from '../../protocol/plan/driver-protocol.ts';
 import type { Action } from '../application/action.ts';
 import { fieldOrigins } from '../inference/field-origins.ts';
-import { operate } from '../logical/narrow.ts';
+import { listedSource } from '../logical/narrow.ts';
 import type { LogicalNode, ScanNode } from '../logical/nodes.ts';
 
 type Options = SaveOptions<unknown>;
@@ -82,18 +82,12 @@ async function describe(
   files: readonly InputFile[],
   { options, skipsUnreadable }: { options: object; skipsUnreadable: boolean },
 ): Promise<unknown[]> {
-  const splits = files.map(({ address, size, version }) => ({
-    address,
-    size,
-    version,
-    start: 0,
-    end: size,
-  }));
+  const splits = files.map(({ address, size, version }) => wholeFile({ address, size, version }));
   const values = evenSlices(splits.length, Math.ceil(splits.length / FILES_IN_A_TASK)).map(
     ([start, end]) => splits.slice(start, end),
   );
   const operator = recipe(describeFiles, format, options, skipsUnreadable);
-  return (await action.run(operate([], operator, { splits: { kind: 'listed', values } }))).flat();
+  return (await action.run(listedSource(operator, values))).flat();
 }
 
 function spread<T>(all: readonly T[]): readonly T[] {

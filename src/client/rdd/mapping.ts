@@ -14,13 +14,16 @@ import type { Settled } from '../../executor/operators/calls/settled.ts';
 import type { PartitionIterator } from '../../executor/operators/partition-iterator.ts';
 import { glom } from '../../executor/operators/positional.ts';
 import { identity, keyedBy, keyOf, valueOf } from '../../executor/operators/record-wise.ts';
+import { callsService } from '../../protocol/plan/calls.ts';
 import { calling, mapping, onPartitions, operate, step } from '../logical/narrow.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import { RDDBase } from './base.ts';
 import {
   type BatchOptions,
   type CallOptions,
-  checkedCallOptions,
+  type CheckedCalls,
+  checkedCalls,
+  isPlain,
   type SettledOptions,
 } from './call-options.ts';
 import type { RDD } from './rdd.ts';
@@ -37,7 +40,7 @@ export abstract class MappingMethods<T> extends RDDBase {
    * ids.map(async (id) => (await fetch(`${service}/${id}`)).json(), { concurrency: 16, perSecond: 100, retries: 3 });
    */
   map<U extends Tupled>(fn: (record: T) => Awaitable<U>, options?: CallOptions): RDD<U> {
-    return this.derive('map', this.mapped('map', fn, options));
+    return this.derive('map', this.mapped(fn, checkedCalls('map', options)));
   }
 
   /**
@@ -46,10 +49,11 @@ export abstract class MappingMethods<T> extends RDDBase {
    * lines.flatMap((line) => line.split(' '));
    */
   flatMap<U extends Tupled>(fn: (record: T) => Records<U>, options?: CallOptions): RDD<U> {
-    const { concurrency, perSecond, retries } = checkedCallOptions('flatMap', options ?? {});
-    if (concurrency === 1 && perSecond === undefined && retries === undefined)
-      return this.derive('flatMap', step('flatMap', this.lineage, anyFunction('flatMap', fn)));
-    return this.derive('flatMap', flattened(this.mapped('flatMap', fn, options, 'items')));
+    const calls = checkedCalls('flatMap', options);
+    const node = isPlain(calls)
+      ? step('flatMap', this.lineage, anyFunction('flatMap', fn))
+      : flattened(this.mapped(fn, calls, 'items'));
+    return this.derive('flatMap', node);
   }
 
   /**
@@ -59,11 +63,9 @@ export abstract class MappingMethods<T> extends RDDBase {
    * texts.mapBatches((batch) => model.embed(batch), { size: 64, concurrency: 4, retries: 3 });
    */
   mapBatches<U extends Tupled>(fn: (records: T[]) => Records<U>, options: BatchOptions): RDD<U> {
-    const method = 'mapBatches';
-    const policy = checkedCallOptions(method, options ?? {}, 'size');
+    const calls = checkedCalls('mapBatches', options, 'size');
     const groups = operate([this.lineage], recipe(inGroups, wholeNumber('size', options?.size, 1)));
-    const calls = { ...policy, id: this.app.newCallId() };
-    return this.derive(method, flattened(calling(groups, anyFunction(method, fn), 'batch', calls)));
+    return this.derive('mapBatches', flattened(this.called(fn, calls, 'batch', groups)));
   }
 
   /**
@@ -76,12 +78,8 @@ export abstract class MappingMethods<T> extends RDDBase {
     fn: (record: T) => Awaitable<U>,
     options: SettledOptions = {},
   ): RDD<Settled<T, U>> {
-    const method = 'mapSettled';
-    const calls = {
-      ...checkedCallOptions(method, options, 'maxRejected'),
-      id: this.app.newCallId(),
-    };
-    return this.derive(method, calling(this.lineage, anyFunction(method, fn), 'settled', calls));
+    const calls = checkedCalls('mapSettled', options, 'maxRejected');
+    return this.derive('mapSettled', this.called(fn, calls, 'settled'));
   }
 
   /**
@@ -162,8 +160,11 @@ export abstract class MappingMethods<T> extends RDDBase {
     fn: (value: V) => Awaitable<U>,
     options?: CallOptions,
   ): RDD<[K, U]> {
-    const called = this.calledAs('mapValues', fn, 'value', options);
-    return this.derive('mapValues', called ?? step('mapValues', this.lineage, fn));
+    const calls = checkedCalls('mapValues', options);
+    const node = isPlain(calls)
+      ? step('mapValues', this.lineage, anyFunction('mapValues', fn))
+      : this.called(fn, calls, 'value');
+    return this.derive('mapValues', node);
   }
 
   /**
@@ -209,31 +210,26 @@ export abstract class MappingMethods<T> extends RDDBase {
     return this.derive('pipe', operate([this.lineage], operator));
   }
 
-  /** @internal */
+  /** @internal Gives one record for each, by the cheapest operator that the options allow. */
   protected mapped(
-    method: string,
     fn: (record: T) => unknown,
-    options: CallOptions = {},
+    calls: CheckedCalls,
     kind: CallKind = 'record',
   ): LogicalNode {
-    const { concurrency, perSecond, retries } = checkedCallOptions(method, options);
-    if (perSecond === undefined && retries === undefined)
-      return mapping(this.lineage, anyFunction(method, fn), concurrency);
-    return this.calledAs(method, fn, kind, options)!;
+    return callsService(calls)
+      ? this.called(fn, calls, kind)
+      : mapping(this.lineage, anyFunction(calls.method, fn), calls.concurrency);
   }
 
-  /** @internal Gives nothing if the options ask for no more than a plain step does. */
-  protected calledAs(
-    method: string,
+  /** @internal */
+  protected called(
     fn: (record: never) => unknown,
+    calls: CheckedCalls,
     kind: CallKind,
-    options: CallOptions = {},
-  ): LogicalNode | undefined {
-    anyFunction(method, fn);
-    const policy = checkedCallOptions(method, options);
-    const { concurrency, perSecond, retries } = policy;
-    if (concurrency === 1 && perSecond === undefined && retries === undefined) return undefined;
-    return calling(this.lineage, fn, kind, { ...policy, id: this.app.newCallId() });
+    input: LogicalNode = this.lineage,
+  ): LogicalNode {
+    const policy = { ...calls, id: this.app.newCallId() };
+    return calling(input, anyFunction(calls.method, fn), kind, policy);
   }
 
   /** @internal */

@@ -7,7 +7,7 @@ import type { PartitionIterator } from '../../executor/operators/partition-itera
 import { callOnPartitions } from '../../executor/operators/partition-wise.ts';
 import { range } from '../../executor/operators/positional.ts';
 import { LocalRecords } from '../logical/local-records.ts';
-import { operate } from '../logical/narrow.ts';
+import { listedSource, operate } from '../logical/narrow.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import { lineageIn } from './base.ts';
 import { RDD } from './rdd.ts';
@@ -67,8 +67,7 @@ export class SparkContext extends TableMethods {
       from + first * step,
       after - first,
     ]);
-    const splits = { kind: 'listed', values } as const;
-    return this.createRdd('range', operate([], recipe(range, step), { splits }));
+    return this.createRdd('range', listedSource(recipe(range, step), values));
   }
 
   /** An RDD with no partitions. */

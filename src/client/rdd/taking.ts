@@ -14,7 +14,7 @@ import { KeyRanges } from '../logical/key-ranges.ts';
 import { limit, operate } from '../logical/narrow.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import { comparator } from './arguments.ts';
-import type { CallOptions } from './call-options.ts';
+import { type CallOptions, checkedCalls } from './call-options.ts';
 import { JoiningMethods } from './joining.ts';
 import type { RDD } from './rdd.ts';
 import { recordTable } from './record-table.ts';
@@ -118,7 +118,7 @@ export abstract class TakingMethods<T> extends JoiningMethods<T> {
    * await events.foreach((event) => send(event), { concurrency: 8 });
    */
   async foreach(fn: (record: T) => unknown, options?: CallOptions): Promise<void> {
-    await this.#visit(operate([this.mapped('foreach', fn, options)], recipe(drain)));
+    await this.#visit(operate([this.mapped(fn, checkedCalls('foreach', options))], recipe(drain)));
   }
 
   /**

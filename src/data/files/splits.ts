@@ -50,9 +50,13 @@ export function splitFiles(files: readonly InputFile[], rule: SplitRule): FilePa
 
 /** Groups files without cutting any, as Spark does for whole files. Empty ones are kept. */
 export function groupFiles(files: readonly InputFile[], rule: SplitRule): FilePartition[] {
-  const splits = marked(files, rule).map((file) => ({ ...file, start: 0, end: file.size }));
+  const splits = marked(files, rule).map(wholeFile);
   if (files.length <= MAX_UNPACKED_FILES) return pack(splits, rule.minPartitions, 0);
   return pack(splits, Math.max(rule.minPartitions, rule.parallelism), OPENING_BYTES);
+}
+
+export function wholeFile(file: InputFile): FileSplit {
+  return { ...file, start: 0, end: file.size };
 }
 
 function marked(files: readonly InputFile[], { withPath }: SplitRule): readonly InputFile[] {

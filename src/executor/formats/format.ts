@@ -16,8 +16,8 @@ export interface ScanFormat<Options> {
   readonly takesPushdown?: boolean;
   /** Whether its reader can stand in for filters: see `Pushdown.afterFilters`. */
   readonly decidesFilters?: boolean;
-  /** Has the driver look for a table, whose metadata then says which files there are. */
-  readonly listsAs?: (options: Options) => ListRequest['as'];
+  /** What the driver should look for as it lists, such as a table's metadata. */
+  readonly listing?: (options: Options) => Pick<ListRequest, 'as' | 'marksHeaderless'>;
   /** In the program: cuts the listed files into partitions. */
   readonly split: (files: readonly InputFile[], rule: SplitRule) => FilePartition[];
   /** In the program: adds to each split what it must know of the others. */

@@ -21,10 +21,17 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 export interface CallPolicy {
   /** Unique among the application's steps. */
   readonly id: number;
+  /** The method that made the step, such as `mapSettled`. */
+  readonly method: string;
   readonly concurrency: number;
   readonly perSecond?: number;
   readonly retries?: number;
   readonly maxRejected?: number;
+}
+
+/** Only a step that reaches outside the job has use for a rate or for retries. */
+export function callsService({ perSecond, retries }: Omit<CallPolicy, 'id'>): boolean {
+  return perSecond !== undefined || retries !== undefined;
 }
 
 /** What the driver adds to the request of a task that has such steps. */

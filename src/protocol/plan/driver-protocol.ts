@@ -35,9 +35,10 @@ export interface ListRequest extends InputPaths {
   /**
    * Each path names a table, whose live files are wanted. With `parquet`, a path may or may not
    * lead to one. A table's files come with what it says of them: see `formats/tables/model.ts`.
-   * With `csv`, the files that were saved with no header are marked.
    */
-  readonly as?: TableChoice | { readonly format: 'parquet' } | { readonly format: 'csv' };
+  readonly as?: TableChoice | { readonly format: 'parquet' };
+  /** Whether to mark the files that were saved with no header. */
+  readonly marksHeaderless?: boolean;
   /** The one path is an output folder's address, and only a sample of its files is wanted. */
   readonly isSample?: boolean;
 }

@@ -60,3 +60,17 @@ test('the handlers leave nothing behind to wake up in a later invoke', async () 
   expect(read).not.toHaveBeenCalled();
   expect(store.stat).not.toHaveBeenCalled();
 });
+
+test('a stop check that outlasts its task leaves no heartbeat', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const after = (ms, value?) => new Promise((resolve) => setTimeout(resolve, ms, value));
+  const store = { stat: vi.fn(() => after(10_000)), put: vi.fn() };
+  const task = taskFunction({ store, host: { run: () => after(1500, { status: 'succeeded' }) } });
+  const event = { invokeId: 'a', request: { value: {} }, unattendedFrom: Date.now() + 5000 };
+  const answer = task(event, { getRemainingTimeInMillis: () => 9e5 });
+  await vi.advanceTimersByTimeAsync(20_000);
+  expect(await answer).toMatchObject({ value: { outcome: { status: 'succeeded' } } });
+  expect(store.stat).toHaveBeenCalledOnce();
+  expect(store.put).not.toHaveBeenCalled();
+});

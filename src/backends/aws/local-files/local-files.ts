@@ -100,34 +100,31 @@ export class LocalFiles {
       // The claim has applied the user's `overwrite` or `append` here. The mirror may hold an
       // earlier save to this path, which must not block this one.
       const outcome = await remote.run({ ...job, overwrite: true });
-      if (outcome.status === 'succeeded') {
-        const patterns = [escapeGlob(outputFolder)];
-        const files = await remote.list({
-          patterns,
-          subfolders: 'partitions',
-          isTable: true,
-          as: { format: 'csv' },
-        });
-        // Staged files are named after the attempt that wrote them, and a download counts as one.
-        const attemptId = newAttemptId();
-        const stage = (file: InputFile) => this.#stage(file, outputFolder, attemptId, remote);
-        const staged = await mapConcurrently(files, IN_FLIGHT, stage);
-        if (files.some(({ isHeaderless }) => isHeaderless)) {
-          await this.#disk.put(
-            pathOf(stagedAddress(outputFolder, attemptId, HEADERLESS)),
-            new Uint8Array(),
-          );
-          staged.push({ attemptId, name: HEADERLESS });
-        }
-        await output.publish(staged);
-      } else {
-        await output.abandon();
-      }
+      if (outcome.status === 'succeeded')
+        await output.publish(await this.#stageSaved(outputFolder, remote));
+      else await output.abandon();
       return outcome;
     } catch (error) {
       await output.abandon();
       throw error;
     }
+  }
+
+  /** Downloads what a job has saved to the mirror, and stages it as that job's tasks did there. */
+  async #stageSaved(folder: Address, remote: Remote) {
+    const files = await remote.list({
+      patterns: [escapeGlob(folder)],
+      subfolders: 'partitions',
+      isTable: true,
+      marksHeaderless: true,
+    });
+    // Staged files are named after the attempt that wrote them, and a download counts as one.
+    const attemptId = newAttemptId();
+    const stage = (file: InputFile) => this.#stage(file, folder, attemptId, remote);
+    const staged = await mapConcurrently(files, IN_FLIGHT, stage);
+    if (!files.some(({ isHeaderless }) => isHeaderless)) return staged;
+    await this.#disk.put(pathOf(stagedAddress(folder, attemptId, HEADERLESS)), new Uint8Array());
+    return [...staged, { attemptId, name: HEADERLESS }];
   }
 
   async #uploadOnce({ address, version }: InputFile, piece: number, remote: Remote): Promise<void> {

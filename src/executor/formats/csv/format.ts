@@ -13,7 +13,7 @@ export const csvScan: ScanFormat<CsvFileOptions> = {
   rules: CSV_RULES,
   subfolders: 'partitions',
   takesPushdown: true,
-  listsAs: ({ header }) => (header === undefined ? { format: 'csv' } : undefined),
+  listing: ({ header }) => (header === undefined ? { marksHeaderless: true } : {}),
   split: splitText,
   async annotate(partitions, { options, patterns, survey }) {
     checkHaveHeaders(partitions.flat());

@@ -13,7 +13,7 @@ export const parquetScan: ScanFormat<ParquetFileOptions> = {
   subfolders: 'partitions',
   takesPushdown: true,
   decidesFilters: true,
-  listsAs: () => ({ format: 'parquet' }),
+  listing: () => ({ as: { format: 'parquet' } }),
   split: splitFiles,
   annotate,
   surveyor: surveySchemas,

@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import type { BlockingStore } from '../../../base/store/blocking-store.ts';
 import { getOrCreate } from '../../../base/support/collections.ts';
 import { FileError } from '../../../base/support/errors.ts';
-import type { FileSplit } from '../../../data/files/splits.ts';
+import { wholeFile } from '../../../data/files/splits.ts';
 import type { InputFile } from '../../../protocol/plan/driver-protocol.ts';
 import { checkedLength } from '../limits.ts';
 import { OpenFile } from '../open-file.ts';
@@ -94,7 +94,7 @@ export class DeleteFinder {
       pushdown: { ...NO_PUSHDOWN, predicate },
     };
     blaming(file.address, 'a file of position deletes', () => {
-      for (const batch of readRows(new OpenFile(this.#store, file), wholeOf(file), request)) {
+      for (const batch of readRows(new OpenFile(this.#store, file), wholeFile(file), request)) {
         for (const { file_path, pos } of batch as { file_path: string; pos: number }[]) {
           if (file_path === dataPath) deleted.add(pos, pos + 1);
         }
@@ -115,7 +115,7 @@ export class DeleteFinder {
         pushdown: NO_PUSHDOWN,
       };
       blaming(file.address, 'a file of equality deletes', () => {
-        for (const batch of readRows(opened, wholeOf(file), request)) {
+        for (const batch of readRows(opened, wholeFile(file), request)) {
           for (const key of batch) keys.add(keyText(key));
           if (keys.size > MAX_DELETED_KEYS) throw tooManyKeys(data);
         }
@@ -123,10 +123,6 @@ export class DeleteFinder {
     }
     return keys;
   }
-}
-
-function wholeOf(file: InputFile): FileSplit {
-  return { ...file, start: 0, end: file.size };
 }
 
 /** A key that the file lacked would read as null, and would delete the rows that have a null. */

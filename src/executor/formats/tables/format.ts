@@ -16,11 +16,11 @@ const tableScan = {
 export const deltaScan: ScanFormat<DeltaTableOptions> = {
   ...tableScan,
   rules: DELTA_RULES,
-  listsAs: ({ version }) => ({ format: 'delta', version }),
+  listing: ({ version }) => ({ as: { format: 'delta', version } }),
 };
 
 export const icebergScan: ScanFormat<IcebergTableOptions> = {
   ...tableScan,
   rules: ICEBERG_RULES,
-  listsAs: ({ snapshot }) => ({ format: 'iceberg', snapshot: snapshot?.toString() }),
+  listing: ({ snapshot }) => ({ as: { format: 'iceberg', snapshot: snapshot?.toString() } }),
 };

@@ -25,9 +25,9 @@ const STATS_IN_FLIGHT = 32;
 export async function listInputs(storage: Storage, request: ListRequest): Promise<InputFile[]> {
   const { as: choice, patterns } = request;
   if (request.isSample) return sampleFiles(storage, patterns[0]!);
-  if (!choice) return listFiles(storage, request);
-  if (choice.format === 'csv')
+  if (request.marksHeaderless)
     return withHeaderlessMarked(storage, await listFiles(storage, request));
+  if (!choice) return listFiles(storage, request);
   const lists = await mapConcurrently(patterns, PATTERNS_IN_FLIGHT, async (pattern) => {
     if (choice.format === 'parquet')
       return listParquet(storage, { ...request, patterns: [pattern] });
