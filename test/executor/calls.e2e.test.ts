@@ -156,6 +156,24 @@ describe('mapSettled', () => {
     expect(await names.collect()).toEqual(['one']);
   });
 
+  test('finds the cause in errors of many kinds', async () => {
+    const thrown = [
+      () => Object.assign(new Error('Unavailable.'), { code: 14 }),
+      () => Object.assign(new AggregateError([new Error('Refused.')]), { code: 'ECONNREFUSED' }),
+      () => new TypeError('fetch failed', { cause: { code: 'ENOTFOUND' } }),
+      () => new Response(null, { status: 429 }),
+      () => 'Just text.',
+    ];
+    const outcomes = sc.range(0, thrown.length).mapSettled((i) => Promise.reject(thrown[i]()));
+    expect(await outcomes.map(({ reason }) => Object.values(reason)).collect()).toEqual([
+      ['Error', 'Unavailable.', '14', null],
+      ['AggregateError', 'Refused.', 'ECONNREFUSED', null],
+      ['TypeError', 'fetch failed', 'ENOTFOUND', null],
+      ['Error', 'HTTP 429', null, 429],
+      ['Error', 'Just text.', null, null],
+    ]);
+  });
+
   const rejectOdd = (n) => (n % 2 ? Promise.reject(new Error('Odd.')) : n);
   const withBudget = (maxRejected) => sc.range(0, 6, 1, 3).mapSettled(rejectOdd, { maxRejected });
 
@@ -167,7 +185,7 @@ describe('mapSettled', () => {
   });
 
   test('has one budget for all partitions, even if each has a job of its own', async () => {
-    const spent = /More records were rejected than the 2 that maxRejected allows/;
+    const spent = /More records were rejected than the 2 that maxRejected allows.*reasons: Odd\./;
     await expect(withBudget(2).count()).rejects.toThrow(spent);
     const iterate = async () => {
       for await (const outcome of withBudget(2).toLocalIterator()) void outcome;
@@ -184,10 +202,17 @@ test.each([
   ['map', { retries: 1.5 }, /retries must be/],
   ['map', { maxRejected: 1 }, /maxRejected/],
   ['map', { persecond: 1 }, /persecond/],
+  ['filter', { perSecond: 1 }, /does not take perSecond.*Use flatMap/],
+  ['flatMapValues', { retries: 1 }, /does not take perSecond.*mapValues/],
   ['mapBatches', undefined, /size must be/],
   ['mapBatches', { size: 0 }, /size must be/],
   ['mapSettled', { maxRejected: -1 }, /maxRejected must be/],
   ['mapSettled', { concurrency: 0 }, /concurrency must be/],
 ])('%s refuses %j at the call', (method, options, message) => {
   expect(() => sc.range(0, 1)[method]((n) => n, options)).toThrow(message);
+});
+
+test('foreachPartition refuses a rate that it would not keep', async () => {
+  const visit = sc.range(0, 1).foreachPartition(() => {}, { perSecond: 1 });
+  await expect(visit).rejects.toThrow(/does not take perSecond.*Use foreach/);
 });

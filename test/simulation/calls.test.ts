@@ -148,7 +148,7 @@ describe('maxRejected', () => {
   test('stops tasks that are each within it, soon after they have spent it together', async () => {
     const sizes = partitions(20, () => 300);
     const { result, durationMs } = await run({ ...setup, sizes, options: { maxRejected: 10 } });
-    expect(result).toMatch(/than the 10 that maxRejected allows/);
+    expect(result).toMatch(/than the 10 that maxRejected allows.*reasons: No\./);
     // The tasks would have run for 20 seconds.
     expect(durationMs).toBeLessThan(6000);
   });

@@ -1,5 +1,6 @@
 // The options with which a step calls a service.
 import { demand, knownOptions, wholeNumber } from '../../base/support/arguments.ts';
+import { UsageError } from '../../base/support/errors.ts';
 import { type CallPolicy, callsService } from '../../protocol/plan/calls.ts';
 
 /** How a step calls an async function. */
@@ -69,4 +70,13 @@ export function checkedCalls(
 /** Whether the options ask for no more than a plain step does, which can be fused with others. */
 export function isPlain(calls: CheckedCalls): boolean {
   return calls.concurrency === 1 && !callsService(calls);
+}
+
+/**
+ * For a method that takes a function that may be async, and no options. Nothing checks the types of a
+ * program that `node` or `tsx` runs, and ignoring a rate would flood the service.
+ */
+export function refuseCallOptions(method: string, given: unknown, wayOut: string): void {
+  if (!callsService(Object(given) as CallOptions)) return;
+  throw new UsageError(`${method} does not take perSecond or retries. ${wayOut}`);
 }

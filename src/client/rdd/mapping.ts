@@ -24,6 +24,7 @@ import {
   type CheckedCalls,
   checkedCalls,
   isPlain,
+  refuseCallOptions,
   type SettledOptions,
 } from './call-options.ts';
 import type { RDD } from './rdd.ts';
@@ -90,7 +91,8 @@ export abstract class MappingMethods<T> extends RDDBase {
   filter<U extends T>(keep: (record: T) => record is U): RDD<U>;
   /** With a function that is no type guard, the records keep their type. */
   filter(keep: (record: T) => unknown): RDD<T>;
-  filter(keep: (record: T) => unknown): RDD<T> {
+  filter(keep: (record: T) => unknown, options?: unknown): RDD<T> {
+    refuseCallOptions('filter', options, 'Use flatMap, and return [record] or [].');
     return this.derive('filter', step('filter', this.lineage, anyFunction('filter', keep)));
   }
 
@@ -175,8 +177,10 @@ export abstract class MappingMethods<T> extends RDDBase {
   flatMapValues<K, V, U extends Tupled>(
     this: RDD<Pair<K, V>>,
     fn: (value: V) => Records<U>,
-  ): RDD<[K, U]> {
+  ): RDD<[K, U]>;
+  flatMapValues(fn: (value: never) => unknown, options?: unknown): RDD<unknown> {
     const method = 'flatMapValues';
+    refuseCallOptions(method, options, 'Make the calls in a mapValues before it.');
     return this.derive(method, step(method, this.lineage, anyFunction(method, fn)));
   }
 

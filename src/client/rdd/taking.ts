@@ -14,7 +14,7 @@ import { KeyRanges } from '../logical/key-ranges.ts';
 import { limit, operate } from '../logical/narrow.ts';
 import type { LogicalNode } from '../logical/nodes.ts';
 import { comparator } from './arguments.ts';
-import { type CallOptions, checkedCalls } from './call-options.ts';
+import { type CallOptions, checkedCalls, refuseCallOptions } from './call-options.ts';
 import { JoiningMethods } from './joining.ts';
 import type { RDD } from './rdd.ts';
 import { recordTable } from './record-table.ts';
@@ -126,7 +126,12 @@ export abstract class TakingMethods<T> extends JoiningMethods<T> {
    * @example
    * await rows.foreachPartition(async (records) => insertAll(await connect(), records.toArray()));
    */
-  async foreachPartition(fn: (records: PartitionIterator<T>) => unknown): Promise<void> {
+  foreachPartition(fn: (records: PartitionIterator<T>) => unknown): Promise<void>;
+  async foreachPartition(
+    fn: (records: PartitionIterator<T>) => unknown,
+    options?: unknown,
+  ): Promise<void> {
+    refuseCallOptions('foreachPartition', options, 'Use foreach, or mapBatches and an action.');
     const visit = recipe(foreachPartition, anyFunction('foreachPartition', fn));
     await this.#visit(operate([this.lineage], visit));
   }

@@ -30,7 +30,7 @@ export interface CallPolicy {
 }
 
 /** Only a step that reaches outside the job has use for a rate or for retries. */
-export function callsService({ perSecond, retries }: Omit<CallPolicy, 'id'>): boolean {
+export function callsService({ perSecond, retries }: Partial<CallPolicy>): boolean {
   return perSecond !== undefined || retries !== undefined;
 }
 
@@ -81,12 +81,18 @@ export interface Grants {
 /** How many records one step has rejected in one of its partitions. */
 export type Rejections = readonly [stepId: number, partition: number, count: number];
 
+/** `reason` holds the message of some task's first reject, for the error of a budget that is spent. */
 export function callKeys(
   folder: string,
   stepId: number,
-): Record<'notes' | 'grants' | 'rejected', string> {
+): Record<'notes' | 'grants' | 'rejected' | 'reason', string> {
   const own = `${folder}/${stepId}`;
-  return { notes: `${own}/notes`, grants: `${own}/grants`, rejected: `${own}/rejected` };
+  return {
+    notes: `${own}/notes`,
+    grants: `${own}/grants`,
+    rejected: `${own}/rejected`,
+    reason: `${own}/reason`,
+  };
 }
 
 /** Gzip is there for its checksum: a damaged number could be another task's slot. */
@@ -155,6 +161,9 @@ export function slotGrid(perSecond: number): SlotGrid {
   return { intervalMs, callsPerSlot, slackMs };
 }
 
-export function tooManyRejected(maxRejected: number): string {
-  return `More records were rejected than the ${maxRejected} that maxRejected allows. Mend the cause, or raise it.`;
+export function tooManyRejected(maxRejected: number, reason: string | undefined): string {
+  return (
+    `More records were rejected than the ${maxRejected} that maxRejected allows. Mend the cause, or raise it.` +
+    (reason ? ` One of the reasons: ${reason}` : '')
+  );
 }

@@ -15,6 +15,7 @@ import type { Job } from '../../protocol/plan/job.ts';
 import { callPoliciesOf } from '../../protocol/plan/pipeline.ts';
 import type { TaskRequest } from '../../protocol/plan/task.ts';
 import type { RateKeeper } from './rate-keeper.ts';
+import { readSealed } from './read-sealed.ts';
 import { chargeToBudget, countsOf, totalOf } from './reject-counts.ts';
 import { WatchedStep } from './watched-step.ts';
 
@@ -116,7 +117,8 @@ export class CallControl {
     for (const [id, maxRejected] of this.#budgets) {
       const counts = countsOf(id, rejections);
       const budget = { store, key: callKeys(this.#folder, id).rejected, maxRejected };
-      if (counts.size > 0 && !(await chargeToBudget(counts, budget))) this.#overspend(maxRejected);
+      if (counts.size > 0 && !(await chargeToBudget(counts, budget)))
+        await this.#overspend(id, maxRejected);
     }
   }
 
@@ -146,17 +148,20 @@ export class CallControl {
     };
   }
 
-  #checkBudgets(): void {
+  async #checkBudgets(): Promise<void> {
     for (const [id, maxRejected] of this.#budgets) {
       const running = this.#steps.get(id)?.rejections ?? [];
       const counts = countsOf(id, [...this.#context.rejections, ...running]);
-      if (totalOf(counts) > maxRejected) this.#overspend(maxRejected);
+      if (totalOf(counts) > maxRejected) await this.#overspend(id, maxRejected);
     }
   }
 
-  #overspend(maxRejected: number): void {
+  async #overspend(stepId: number, maxRejected: number): Promise<void> {
+    const key = callKeys(this.#folder, stepId).reason;
+    // The job fails all the same if the reason cannot be had.
+    const reason = await readSealed<string>(this.#context.store, key).catch(() => undefined);
     const { stageId, partition, attemptNumber } = this.#latest;
-    const error = { name: 'RecordError', message: tooManyRejected(maxRejected) };
+    const error = { name: 'RecordError', message: tooManyRejected(maxRejected, reason) };
     const task = { stageId, partition, attempts: attemptNumber + 1 };
     this.#context.failJob({ status: 'failed', ...task, failure: { status: 'threw', error } });
   }
@@ -171,7 +176,7 @@ export class CallControl {
             log('warn', "Tasks' notes were not answered", { error: String(error) }),
           );
       }
-      this.#checkBudgets();
+      await this.#checkBudgets();
       this.#admitWaiting();
       await pause(this.#timing.tickMs, signal).catch(() => {});
     }

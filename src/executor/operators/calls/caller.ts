@@ -7,6 +7,7 @@ import { asFinal } from '../blame.ts';
 import type { OperatorContext } from '../flow.ts';
 import { Mailbox } from './mailbox.ts';
 import { retryDelayMs } from './retry-delay.ts';
+import { reasonOf } from './settled.ts';
 import { SlotQueue } from './slot-queue.ts';
 
 /** Until then, slow calls may be only a service or a connection that is warming up. */
@@ -93,11 +94,10 @@ export class Caller {
     const { id, maxRejected } = this.#policy;
     if (maxRejected === undefined) return;
     if (rejection) {
-      if (++this.#rejected > maxRejected) {
-        const last =
-          rejection.cause instanceof Error ? ` The last reason: ${rejection.cause.message}` : '';
-        throw asFinal(new RecordError(tooManyRejected(maxRejected) + last, rejection));
-      }
+      const { message } = reasonOf(rejection.cause);
+      if (++this.#rejected > maxRejected)
+        throw asFinal(new RecordError(tooManyRejected(maxRejected, message), rejection));
+      if (this.#rejected === 1) this.#mailbox!.reportReason(message);
       this.#context.noteRejected([id, this.#context.partition, this.#rejected]);
     }
     this.#mailbox!.reportRejected(this.#rejected);

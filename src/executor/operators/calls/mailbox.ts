@@ -8,6 +8,7 @@ import {
   type CallNote,
   type Grants,
   nameOfNote,
+  sealed,
   unsealed,
 } from '../../../protocol/plan/calls.ts';
 import type { OperatorContext } from '../flow.ts';
@@ -56,6 +57,11 @@ export class Mailbox {
       const answer = unsealed<Grants>(unlessMissing(read))?.answers[askerOf(this.#sender)];
       if (answer?.serial === serial) return answer.slots;
     }
+  }
+
+  /** Waits for the write, so that the driver finds it once it has heard of the reject. */
+  reportReason(message: string): void {
+    this.#context.store.put(this.#keys.reason, [sealed(message)])();
   }
 
   reportRejected(count: number): void {

@@ -1,4 +1,4 @@
-import { errorCode, reportError } from '../../../base/support/error-report.ts';
+import { reportError } from '../../../base/support/error-report.ts';
 
 /**
  * Why a record was rejected. It is plain data, so that any format can save it.
@@ -8,7 +8,7 @@ export interface Reason {
   /** The error's name, such as `TypeError`. */
   readonly name: string;
   readonly message: string;
-  /** The `code` of the error or of its cause, such as `ECONNRESET`, or else `null`. */
+  /** The `code` of the error or of its cause, such as `ECONNRESET`, as text, or else `null`. */
   readonly code: string | null;
   /** The HTTP status that the error carries, or else `null`. */
   readonly status: number | null;
@@ -21,12 +21,10 @@ export type Settled<T, U> =
 
 export function reasonOf(error: unknown): Reason {
   const { name, message } = reportError(isResponse(error) ? statusLineOf(error) : error, 0);
-  const { status, statusCode, response, $metadata, cause } = Object(error) as Partial<
-    Record<string, unknown>
-  >;
+  const { status, statusCode, response, $metadata, cause } = fieldsOf(error);
   // `fetch` says only "fetch failed", and leaves the rest to the cause.
-  const code = errorCode(error) ?? errorCode(cause) ?? null;
-  const inResponse = Object(response ?? $metadata) as Partial<Record<string, unknown>>;
+  const code = codeOf(error) ?? codeOf(cause) ?? null;
+  const inResponse = fieldsOf(response ?? $metadata);
   const candidates = [
     status,
     statusCode,
@@ -34,7 +32,28 @@ export function reasonOf(error: unknown): Reason {
     inResponse.statusCode,
     inResponse.httpStatusCode,
   ];
-  return { name, message, code, status: candidates.find((one) => typeof one === 'number') ?? null };
+  return {
+    name,
+    message: message || firstMessageIn(error),
+    code,
+    status: candidates.find((one) => typeof one === 'number') ?? null,
+  };
+}
+
+function fieldsOf(value: unknown): Partial<Record<string, unknown>> {
+  return Object(value) as Partial<Record<string, unknown>>;
+}
+
+/** gRPC's codes and MongoDB's are numbers, and a column of a saved file has one type. */
+function codeOf(error: unknown): string | undefined {
+  const { code } = fieldsOf(error);
+  return typeof code === 'string' || typeof code === 'number' ? String(code) : undefined;
+}
+
+/** Node's error for a host with several addresses has no message, but one error for each address. */
+function firstMessageIn(error: unknown): string {
+  const { errors } = fieldsOf(error);
+  return Array.isArray(errors) && errors.length > 0 ? reportError(errors[0], 0).message : '';
 }
 
 /** Naming the class would make Node load `fetch`. */
