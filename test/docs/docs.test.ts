@@ -112,13 +112,12 @@ test.each([
   expect(() => checkShellBlock(line)).toThrow();
 });
 
-test("the table has Spark's 125 names, and we have those that it says", () => {
-  const [, table] = /RDD methods\n\n(.*?)\n\n/s.exec(read('docs/coming-from-spark.md'));
-  const rows = table.split('\n').map((row) => row.split('|').slice(1));
-  expect(new Set(rows.flatMap(([names]) => namesIn(names))).size).toBe(125);
-  const ours = rows
-    .filter(([, here]) => here.includes('The same name'))
-    .flatMap(([names]) => namesIn(names));
+test("the page has Spark's 125 names, and we have those that it says", () => {
+  const page = read('docs/coming-from-spark.md');
+  const [, list, table] = /same name here:\n\n(.*?)\n\n.*?\n\n(.*?)\n\n/s.exec(page);
+  const ours = namesIn(list);
+  const others = table.split('\n').flatMap((row) => namesIn(row.split('|')[1]));
+  expect(new Set([...ours, ...others]).size).toBe(125);
   expect(ours.filter((name) => !(name in flashover.RDD.prototype) && name !== 'context')).toEqual(
     [],
   );
