@@ -4,6 +4,7 @@ import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { runningJobs } from '../../src/tools/cli/flags.ts';
 import { ANSWERS, bytesOf, copyOf } from '../executor/formats/lake.ts';
+import { command, node, project } from '../support/command.ts';
 import { ownContext, sharedContext, tempFolder } from '../support/context.ts';
 import { check, failure } from '../support/failures.ts';
 import { fileWith } from '../support/files.ts';
@@ -248,9 +249,19 @@ test('the message says so if the optimizer has left fields out', async () => {
   );
 });
 
-test('the command sends showRecords only if it is turned off', () => {
+test('a job module shows the whole row under --no-optimize', async () => {
+  const cwd = project({
+    'rows.csv': 'id,n\na,7\n',
+    'job.ts': `export default (sc) => sc.csvFile('rows.csv').map((row) => row.n.x.y).count();`,
+  });
+  const { stderr } = await node([command, 'run', 'job.ts', '--no-optimize'], { cwd });
+  expect(stderr).toMatch(/Record: \{ id: 'a', n: '?7'? \}/);
+});
+
+test('the command sends showRecords and optimize only if they are turned off', () => {
   const sent = (...args) =>
     JSON.stringify(runningJobs(new Command()).parse(args, { from: 'user' }).opts());
   expect(sent()).toBe('{}');
   expect(sent('--no-show-records')).toBe('{"showRecords":false}');
+  expect(sent('--no-optimize')).toBe('{"optimize":false}');
 });

@@ -6,7 +6,7 @@ import type { JobFailure } from '../../protocol/plan/driver-protocol.ts';
 import type { TaskFailure } from '../../protocol/plan/task.ts';
 
 const FIELDS_DROPPED =
-  '(It may lack fields that the job does not read. To see them, set optimize: false.)';
+  '(It may lack fields that the job does not read. To see them, set optimize: false, or pass --no-optimize.)';
 
 /** A task has failed in every attempt. If it threw, `cause` is what it threw last. */
 export class TaskError extends FlashoverError {

@@ -12,6 +12,7 @@ export type JobFlags = Pick<
   | 'defaultParallelism'
   | 'env'
   | 'showRecords'
+  | 'optimize'
 > & { readonly quiet?: boolean };
 
 /** Gives a command the arguments and options that `run` and `submit` share. */
@@ -24,9 +25,11 @@ export function takingJobModule(command: Command): Command {
 
 /** Gives a command the options in `JobFlags`, except `--master`. */
 export function runningJobs(command: Command): Command {
-  withinLimits(command).option('--no-show-records', 'leave records out of errors');
-  // Commander would default it to true, and so undo the choice of a job that is being resumed.
-  command.setOptionValue('showRecords', undefined);
+  withinLimits(command)
+    .option('--no-show-records', 'leave records out of errors')
+    .option('--no-optimize', 'read whole rows, also the fields that the job does not use');
+  // Commander would default them to true, and so undo the choice of a job that is being resumed.
+  command.setOptionValue('showRecords', undefined).setOptionValue('optimize', undefined);
   return command
     .option(
       '--env <name[=value]>',

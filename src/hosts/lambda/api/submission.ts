@@ -27,6 +27,7 @@ export const programFields = {
       maxTaskAttempts: count,
       maxConcurrency: count,
       showRecords: z.boolean().optional(),
+      optimize: z.boolean().optional(),
       maxCostUsd: z.number().positive().optional(),
     })
     .default({}),
