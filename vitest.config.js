@@ -36,7 +36,7 @@ const project = (name, test) => ({
 
 /** These test what is the same on every master, and CI has no time to run them twice. */
 const REPEATS =
-  '**/{worked-examples,partitioning,closing-iterators,types,explain,parquet-pushdown}.e2e.test.ts';
+  '**/{worked-examples,partitioning,closing-iterators,types,explain,parquet-pushdown,narrowed-shuffles}.e2e.test.ts';
 
 /** One file audits what all the others have done on the stack, and then destroys it. */
 class FinaleLast extends BaseSequencer {

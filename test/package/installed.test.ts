@@ -155,7 +155,8 @@ describe.each([
     });
   });
 
-  describe('with TypeScript and the CDK added', () => {
+  // An install from git packs the same files, and publint has found its types above.
+  describe.runIf(source === tarball)('with TypeScript and the CDK added', () => {
     const tools = ['typescript', '@types/node', 'aws-cdk-lib', 'constructs'];
     beforeAll(() => install(project, ...tools.map((name) => `${name}@${devDependencies[name]}`)));
 
