@@ -81,7 +81,11 @@ export class Attempts {
               if (--unfinished === 0 || outcome.status === 'succeeded')
                 resolve({ request, outcome });
             },
-            reject,
+            (error: Error) => {
+              // At a hand-over the backup is stopped, but the first attempt may still answer.
+              const isStoppedBackup = request !== first && stop.signal.aborted;
+              if (!isStoppedBackup || --unfinished === 0) reject(error);
+            },
           );
         };
         launch(first, () => {

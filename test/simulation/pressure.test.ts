@@ -20,6 +20,20 @@ test.each([true, false])(
   },
 );
 
+test('a straggler that answers during a hand-over runs once, though its backup is stopped', async () => {
+  // The driver hands over after 5 seconds. The account has no room for the backup, which waits.
+  const setup = { program: (sc) => countIn(sc, 2), concurrency: 2, driverLifeMs: 10_000 };
+  for (let slowMs = 3500; slowMs <= 5000; slowMs += 100) {
+    let first;
+    const taskMs = ({ partition }) => (partition === (first ??= partition) ? 50 : slowMs);
+    const { result, log } = await simulate(0, () => ({ ...setup, taskMs }));
+    const successes = log.events.filter(
+      ({ type, status }) => type === 'attempt-ended' && status === 'succeeded',
+    );
+    expect([result, successes.length], `${slowMs} ms`).toEqual([2, 2]);
+  }
+});
+
 test('1,000 partitions finish at a concurrency of 10, beside a second job', async () => {
   const program = (sc) => Promise.all([countIn(sc, 1000), countIn(sc, 50)]);
   const world = await simulate(0, () => ({ program, concurrency: 10, taskMs: 1000 }));

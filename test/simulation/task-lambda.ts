@@ -47,9 +47,9 @@ async function invoke(world, event) {
   async function run(request, { signal, onPrint }) {
     const slowness = faults.strikes('task straggles') ? 15 : 1;
     // It writes somewhere in its course, so it may be stopped before or after that.
-    await pause(slowness * world.taskMs() * 0.8, signal);
+    await pause(slowness * world.taskMs(request) * 0.8, signal);
     const outcome = await compute(request, world, signal);
-    await pause(slowness * world.taskMs() * 0.2, signal);
+    await pause(slowness * world.taskMs(request) * 0.2, signal);
     spoilSomething(world);
     if (crash) throw new Error(crash);
     const task = `${event.jobId} ${request.stageId} ${request.partition}`;

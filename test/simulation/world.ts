@@ -41,7 +41,8 @@ class World {
     const { program, faulty = false, concurrency = 1000, driverLifeMs = 900_000, taskMs } = setup;
     Object.assign(this, { dice, program, driverLifeMs, tasksMayMove: setup.tasksMayMove ?? true });
     Object.assign(this.settings, setup.settings);
-    this.taskMs = () => (Array.isArray(taskMs) ? dice.between(...taskMs) : taskMs);
+    const anyTaskMs = () => (Array.isArray(taskMs) ? dice.between(...taskMs) : taskMs);
+    this.taskMs = typeof taskMs === 'function' ? taskMs : anyTaskMs;
     this.faults = new Faults(dice, { enabled: faulty, fatal: setup.fatal });
     this.account = new Account(concurrency);
   }
