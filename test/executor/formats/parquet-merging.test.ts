@@ -73,11 +73,11 @@ test("takes a folder's value where it has one", async () => {
 });
 
 test('is found in any one of very many files', async () => {
-  const usual = fileOf({ a: 1 });
   const kvMetadata = [{ key: 'a long footer', value: 'x'.repeat(20_000) }];
+  const usual = [fileOf({ a: 1 }), fileOf({ a: 1 }, { kvMetadata })];
   const files = Array.from({ length: 300 }, (_, i) => [
     1000 + i,
-    i === 77 ? fileOf({ a: 1, b: 2 }, { kvMetadata }) : usual,
+    i === 77 ? fileOf({ a: 1, b: 2 }, { kvMetadata }) : usual[i % 2],
   ]);
   expect(await sc.parquetFile(folderWith(Object.fromEntries(files))).first()).toStrictEqual({
     a: 1,

@@ -58,24 +58,29 @@ export async function findUnsharedPaths(
 export function surveySchemas(): Operator {
   const operator: Operator = function* (_, { split, store }) {
     const files = split as FilePartition;
-    const reads = files.map((file) => ({ ...file, range: tailOf(file) }));
     const seen = new Set<string | undefined>();
-    let next = 0;
-    for (const tail of readChunks(store, reads)) {
-      const file = files[next++]!;
-      const found = footerStartIn(tail, file);
-      const { address, version } = file;
-      const start =
-        found instanceof Uint8Array ? found : store.get(address, { range: found, version })();
-      const digest = schemaDigestOf(start);
+    for (const [i, digest] of schemaDigestsOf(store, files).entries()) {
       if (digest !== undefined && seen.has(digest)) continue;
-      const paths = pathsInFile(store, file);
+      const paths = pathsInFile(store, files[i]!);
       if (!paths) continue;
       seen.add(digest);
       yield [paths];
     }
   };
   return Object.assign(operator, { prepare: parquetParts.load });
+}
+
+/** A long footer takes a second read. Those are made in a round of their own, so that they overlap too. */
+function schemaDigestsOf(store: BlockingStore, files: FilePartition): (string | undefined)[] {
+  const tails = files.map((file) => ({ ...file, range: tailOf(file) }));
+  const starts = Array.from(readChunks(store, tails), (tail, i) => footerStartIn(tail, files[i]!));
+  const unread = starts.flatMap((start, i) =>
+    start instanceof Uint8Array ? [] : { ...files[i]!, range: start },
+  );
+  const fetched = readChunks(store, unread);
+  return starts.map((start) =>
+    schemaDigestOf(start instanceof Uint8Array ? start : (fetched.next().value as Uint8Array)),
+  );
 }
 
 /** Adds a null for each of these fields that is missing from a struct that is there. */
