@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import type { Cost } from '../../src/protocol/plan/metrics.ts';
 import { Storage } from '../../src/base/store/storage.ts';
 import { indices } from '../../src/base/support/collections.ts';
@@ -43,7 +45,7 @@ export function runModelled(
     sc.addSparkListener(({ type, time }) => {
       if (type !== 'stage-ended') return;
       ends.push(time / 1000);
-      heap = Math.max(heap, process.memoryUsage().heapUsed);
+      heap = Math.max(heap, liveHeapBytes());
     });
     await program(sc, args);
     return {
@@ -53,4 +55,11 @@ export function runModelled(
       driverHeapMb: heap / 2 ** 20,
     };
   });
+}
+
+/** Without a collection first, the figure would be mostly garbage, of earlier runs too. */
+function liveHeapBytes(): number {
+  setFlagsFromString('--expose-gc');
+  (runInNewContext('gc') as () => void)();
+  return process.memoryUsage().heapUsed;
 }
