@@ -19,6 +19,7 @@ const SKYRISE = [
 const ASSUMPTIONS = `Nothing here ran on AWS. The real planner and scheduler ran on a virtual clock, assuming that:
 
 - Each table is 1,000 Snappy files. A stage's processor time, GETs and bytes grow in proportion to its input, from a second, warm run on one core here. Nothing spills.
+- Before a scan, a job compares the files' schemas, with two reads of each.
 - Functions of 1,769 MB are warm, as Skyrise's were, and ${AWS.concurrency} run at once. Each has a core as fast as this one, and ${AWS.bytesPerMs / 1000} MB/s each way. Fetching overlaps with computing.
 - A GET takes ${AWS.getMs} ms and a PUT ${AWS.putMs} ms. A bucket serves ${AWS.getsPerSecondPerBucket.toLocaleString('en-US')} GETs a second.
 - ${100 * AWS.stragglers.share}% of tasks are ${AWS.stragglers.slowness} times as slow. Join keys are even.

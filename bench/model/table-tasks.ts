@@ -6,11 +6,15 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { SparkContext } from 'flashover';
+import { inlinePayload } from '../../src/base/store/payload.ts';
+import { ClassRegistry } from '../../src/closures/class-registry.ts';
+import { encodeRecords } from '../../src/data/records/codec.ts';
+import { SCHEMA_BYTES, TAIL_BYTES } from '../../src/executor/formats/parquet/schema-digests.ts';
 import type { TaskRequest } from '../../src/protocol/plan/task.ts';
 import { measureTasks, type Measured } from './measured-tasks.ts';
 import { splitsOf, wholeReadOf } from './reads.ts';
 import { runModelled, type Modelled } from './run.ts';
-import type { TaskModel } from './task-model.ts';
+import type { Demand, TaskModel } from './task-model.ts';
 
 const FILES_PER_TABLE = 1000;
 
@@ -51,6 +55,18 @@ function onWholeFiles(request: TaskRequest): TaskRequest {
   return { ...request, pipeline: [{ ...source, split }, ...rest] };
 }
 
+/** The job before a scan, which the measured single files do not need. Footers take two reads. */
+function comparingSchemas(fileCount: number): Demand {
+  return {
+    isInput: true,
+    bytesRead: fileCount * (TAIL_BYTES + SCHEMA_BYTES),
+    gets: 2 * fileCount,
+    cpuMs: 0,
+    bytesWritten: 0,
+    result: inlinePayload(encodeRecords([], new ClassRegistry())),
+  };
+}
+
 function tableTasks(tasks: readonly Measured[], tables: string[], groupCount: number): TaskModel {
   // Stages' numbers will not do, since a wider shuffle gains a round of merging.
   const stageOf = (request: TaskRequest): string => {
@@ -60,6 +76,8 @@ function tableTasks(tasks: readonly Measured[], tables: string[], groupCount: nu
   };
 
   return (request) => {
+    // A scan's task has one split, since these tables are too few files to be packed.
+    if (splitsOf(request).length > 1) return comparingSchemas(splitsOf(request).length);
     const stage = stageOf(request);
     const like = tasks.filter((task) => stageOf(task.request) === stage);
     if (like.length === 0) throw new Error(`No measured task went from ${stage}.`);

@@ -11,6 +11,7 @@ import { ENGINES, node, ROOT } from '../../bench/harness/engines.ts';
 import { runOnce } from '../../bench/harness/trial.ts';
 import { compressedBytes, readsOfQ6 } from '../../bench/measures/fetched-bytes.ts';
 import { countsInMean } from '../../bench/measures/tables.ts';
+import { modelTables } from '../../bench/model/table-tasks.ts';
 import { TABLE_JOBS } from '../../bench/table-jobs.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'flashover-bench-test-'));
@@ -94,6 +95,13 @@ test('query 6 is counted as fetching at least the columns that the footer sizes'
   expect(await compressedBytes(lineitem, one)).toBeLessThan(needed);
   expect(needed).toBeLessThan(statSync(lineitem).size);
   expect((await readsOfQ6(lineitem, 1)).fetched).toBeGreaterThan(needed);
+});
+
+test('the model plans a query over 1,000 files, and reads each of them', async () => {
+  const { cost } = await modelTables(TABLE_PROGRAMS.q6, [lineitem], 1e6);
+
+  // Two reads compare a file's schema, and its scan makes at least one.
+  expect(cost.requests.get).toBeGreaterThanOrEqual(3000);
 });
 
 test('the bare count is left out of the mean against Spark SQL only, and a failure voids it', () => {

@@ -14,9 +14,9 @@ export interface DigestedFile extends InputFile {
 /** The driver reads this many footers in a few round trips. More are shared among tasks. */
 export const FOOTERS_AT_ONCE = 256;
 const READS_IN_FLIGHT = 64;
-const TAIL_BYTES = 16 * 1024;
+export const TAIL_BYTES = 16 * 1024;
 /** A footer starts with its schema, which takes some 30 bytes for each column. */
-const SCHEMA_BYTES = 64 * 1024;
+export const SCHEMA_BYTES = 64 * 1024;
 /** The footer's length and "PAR1". */
 const TRAILER_BYTES = 8;
 const SCHEMA_FIELD = 2;
