@@ -1,7 +1,6 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import type { Cost } from '../../src/protocol/plan/metrics.ts';
 import { Storage } from '../../src/base/store/storage.ts';
+import { collectGarbage } from '../../src/base/support/collect-garbage.ts';
 import { indices } from '../../src/base/support/collections.ts';
 import { onVirtualClock } from './clock.ts';
 import { contextOver } from './context.ts';
@@ -59,7 +58,6 @@ export function runModelled(
 
 /** Without a collection first, the figure would be mostly garbage, of earlier runs too. */
 function liveHeapBytes(): number {
-  setFlagsFromString('--expose-gc');
-  (runInNewContext('gc') as () => void)();
+  collectGarbage();
   return process.memoryUsage().heapUsed;
 }

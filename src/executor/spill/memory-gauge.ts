@@ -1,5 +1,5 @@
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { getHeapStatistics } from 'node:v8';
+import { collectGarbage } from '../../base/support/collect-garbage.ts';
 
 /**
  * Shares of the limit. Above COLLECT_AT we force a collection. If the heap is still above SPILL_AT,
@@ -20,7 +20,6 @@ export class MemoryGauge {
   alarms = 0;
   readonly #dropWarmCopies: () => boolean;
   #threshold: number;
-  #collectGarbage: (() => void) | undefined;
 
   /** `dropWarmCopies` says whether there were any. */
   constructor(limit: number, dropWarmCopies: () => boolean) {
@@ -33,8 +32,8 @@ export class MemoryGauge {
   measure(): number {
     const used = bytesInUse();
     if (used < this.#threshold) return used;
-    let live = this.#liveBytes();
-    if (live > SPILL_AT * this.limit && this.#dropWarmCopies()) live = this.#liveBytes();
+    let live = liveBytes();
+    if (live > SPILL_AT * this.limit && this.#dropWarmCopies()) live = liveBytes();
     if (live > SPILL_AT * this.limit) this.alarms++;
     this.#threshold = Math.max(COLLECT_AT * this.limit, live + RECHECK * this.limit);
     return live;
@@ -44,15 +43,11 @@ export class MemoryGauge {
   relax(): void {
     this.#threshold = COLLECT_AT * this.limit;
   }
+}
 
-  #liveBytes(): number {
-    if (!this.#collectGarbage) {
-      setFlagsFromString('--expose-gc');
-      this.#collectGarbage = runInNewContext('gc') as () => void;
-    }
-    this.#collectGarbage();
-    return bytesInUse();
-  }
+function liveBytes(): number {
+  collectGarbage();
+  return bytesInUse();
 }
 
 /** Buffers lie outside the heap, but they are the task's memory too. */
