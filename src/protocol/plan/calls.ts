@@ -34,6 +34,11 @@ export function callsService({ perSecond, retries }: Partial<CallPolicy>): boole
   return perSecond !== undefined || retries !== undefined;
 }
 
+/** Whether a step's tasks need to hear of each other. */
+export function isShared({ perSecond, maxRejected }: CallPolicy): boolean {
+  return perSecond !== undefined || maxRejected !== undefined;
+}
+
 /** What the driver adds to the request of a task that has such steps. */
 export interface CallChannel {
   readonly folder: string;

@@ -7,6 +7,7 @@ import {
   type CallChannel,
   callKeys,
   type CallPolicy,
+  isShared,
   type Rejections,
   tooManyRejected,
 } from '../../protocol/plan/calls.ts';
@@ -201,9 +202,4 @@ export class CallControl {
     for (const step of waiter.steps) step.noteStart(waiter.attemptId);
     waiter.admit();
   }
-}
-
-/** Whether a step's tasks need to hear of each other. */
-function isShared({ perSecond, maxRejected }: CallPolicy): boolean {
-  return perSecond !== undefined || maxRejected !== undefined;
 }

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { pause } from '../../../base/support/abort.ts';
 import { RecordError, UsageError } from '../../../base/support/errors.ts';
 import { formatCount, formatDuration } from '../../../base/support/quantities.ts';
-import { type CallPolicy, tooManyRejected } from '../../../protocol/plan/calls.ts';
+import { type CallPolicy, isShared, tooManyRejected } from '../../../protocol/plan/calls.ts';
 import { asFinal } from '../blame.ts';
 import type { OperatorContext } from '../flow.ts';
 import { Mailbox } from './mailbox.ts';
@@ -32,8 +32,7 @@ export class Caller {
     const { id, perSecond, maxRejected } = policy;
     this.#context = context;
     setMaxListeners(0, this.#closed.signal);
-    if (perSecond !== undefined || maxRejected !== undefined)
-      this.#mailbox = new Mailbox(context, id);
+    if (isShared(policy)) this.#mailbox = new Mailbox(context, id);
     if (perSecond !== undefined)
       this.#slots = new SlotQueue(policy, this.#mailbox!, this.#closed.signal);
     // Even a count of none replaces what an earlier job found in this partition.
